@@ -1,0 +1,1 @@
+"""Methods that prove: CAT in PuLP, VAT in CVXPY, and the augmented epsilon constraint."""

@@ -1,0 +1,75 @@
+"""`solve`: one way in to every method."""
+
+import inspect
+import time
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from .port.goal import WEIGHTS, Goal, priced
+from .port.instance import Instance
+from .port.objectives import OBJECTIVES, Prices
+from .port.obstacles import obstacles
+from .port.result import Result
+from .port.values import InputError, choice, number, whole
+
+# Each method is a function (instance, goal, time_limit, seed, **options) in a module that loads on use.
+METHODS = {
+    "fcfs": "search.fcfs:fcfs",
+    "cat": "exact.prove:cat",
+    "vat": "exact.prove:vat",
+    "search": "search.single:search",
+    "augmecon": "exact.augmecon:augmecon",
+    "nsga2": "search.nsga2:nsga2",
+    "mosa": "search.mosa:mosa",
+}
+
+
+def solve(
+    instance: Instance,
+    method: str = "search",
+    *,
+    arrivals: str | None = None,
+    prices: Prices | None = None,
+    minimise: str | None = None,
+    caps: Mapping[str, float] | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    **options: Any,
+) -> Result:
+    """Plan an instance.
+
+    "fcfs", "cat", "vat" and "search" give one plan; "augmecon", "nsga2" and "mosa" give a front.
+    `arrivals` is "fixed" or "variable"; "fcfs" and "cat" are always fixed, and the rest default to variable.
+    One plan minimises cost plus fuel and CO2 at `prices`, or else the one objective named by `minimise`.
+    `caps` bounds objectives from above: `{"cost": 5000}`. `time_limit` is in seconds.
+    `options` belong to the method; docs/api.md lists them.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve needs an Instance, such as load('validation'), not {instance!r}")
+    choice("method", method, METHODS)
+    always_fixed = method in ("fcfs", "cat")
+    if always_fixed and arrivals == "variable":
+        raise InputError(f"{method} keeps every arrival at its ETA; for variable arrivals use vat or search")
+    if not isinstance(prices, Prices | None):
+        raise InputError(f"prices must look like Prices(fuel=600, carbon=0), not {prices!r}")
+    if minimise is not None:
+        choice("minimise", minimise, OBJECTIVES)
+    if time_limit is not None:
+        time_limit = number("time_limit", time_limit, above=0)
+    seed = whole("seed", seed, least=0)
+    weights = WEIGHTS[minimise] if minimise else priced(prices or Prices())
+    goal = Goal(weights, arrivals or ("fixed" if always_fixed else "variable"), caps or {})
+
+    module, name = METHODS[method].split(":")
+    run = getattr(import_module(f"bacap_edu.{module}"), name)
+    known = list(inspect.signature(run).parameters)[4:]
+    for option in options.keys() - known:
+        raise InputError(f"{method} has no option {option!r}; its options are: {', '.join(known) or 'none'}")
+    began = time.perf_counter()
+    if reasons := obstacles(instance, goal.arrivals):
+        result = Result(instance, method, "infeasible", goal=goal, message=".\n".join(reasons) + ".")
+    else:
+        result = run(instance, goal, time_limit, seed, **options)
+    object.__setattr__(result, "seconds", time.perf_counter() - began)  # a copy would check every plan again
+    return result

@@ -1,0 +1,1 @@
+"""The problem itself: instances, plans, objectives and rules. Imports no solver and no chart."""

@@ -1,0 +1,89 @@
+"""What a ship burns at sea, and what it emits at sea and in port."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .values import number, whole
+
+KW_PER_HP = 0.7457
+
+# Table 4 and section 5.1 of Sharifi et al. (2023).
+POLLUTANTS = ("CO2", "NOx", "SOx")
+SAILING_G_PER_KG = {"CO2": 3110.0, "NOx": 87.0, "SOx": 60.0}
+MOORING_G_PER_KWH = {"CO2": 683.0, "NOx": 13.0, "SOx": 12.3}
+FUEL_CORRECTION = {"CO2": 1.0, "NOx": 0.948, "SOx": 0.04}
+
+
+@dataclass(frozen=True)
+class FuelLaw:
+    """A ship burns c0 + c1 * speed**mu kg of fuel an hour. The methods also take NumPy arrays."""
+
+    c0: float
+    c1: float
+    mu: float
+
+    def __post_init__(self) -> None:
+        number("Fuel law: c0", self.c0, least=0)
+        number("Fuel law: c1", self.c1, above=0)
+        number("Fuel law: mu", self.mu, above=1, most=10)
+
+    def kg_per_hour(self, speed_kn: Any) -> Any:
+        """Fuel burnt in one hour at this speed."""
+        return self.c0 + self.c1 * speed_kn**self.mu
+
+    def kg_per_mile(self, speed_kn: Any) -> Any:
+        """Fuel burnt over one nautical mile at this speed."""
+        return self.kg_per_hour(speed_kn) / speed_kn
+
+    def voyage_kg(self, distance_nm: Any, hours: Any) -> Any:
+        """The paper's (1): c0*a + c1 * m**mu * a**(1 - mu), for m miles sailed in a hours."""
+        return hours * self.kg_per_hour(distance_nm / hours)
+
+    @property
+    def best_speed_kn(self) -> float:
+        """The speed with the least fuel per mile."""
+        return (self.c0 / (self.c1 * (self.mu - 1))) ** (1 / self.mu)
+
+
+# The middles of the ranges in the paper's section 5.3.
+CLASS_LAWS = {
+    "feeder": FuelLaw(598.65, 0.0198, 3.5),
+    "medium": FuelLaw(649.65, 0.004004, 4.0),
+    "jumbo": FuelLaw(600.45, 0.000918, 4.5),
+}
+
+
+@dataclass(frozen=True)
+class Engines:
+    """Auxiliary engines (PO, EN, LF). They run from arrival to departure, or for `activity_h` (AC)."""
+
+    power_kw: float = 0.0
+    count: int = 4
+    load_factor: float = 0.5
+    activity_h: float | None = None
+
+    def __post_init__(self) -> None:
+        number("Engines: power_kw", self.power_kw, least=0)
+        whole("Engines: count", self.count, least=0)
+        number("Engines: load_factor", self.load_factor, least=0, most=1)
+        if self.activity_h is not None:
+            number("Engines: activity_h", self.activity_h, least=0)
+
+    @property
+    def load_kw(self) -> float:
+        """The power that all the engines deliver together."""
+        return self.power_kw * self.count * self.load_factor
+
+    def energy_kwh(self, hours_in_port: Any) -> Any:
+        """Energy delivered during a stay. The hours may be a solver's expression."""
+        return self.load_kw * (hours_in_port if self.activity_h is None else self.activity_h)
+
+
+def sailing_emissions_kg(fuel_kg: float) -> dict[str, float]:
+    """Each pollutant from burning this much fuel at sea."""
+    return {p: fuel_kg * SAILING_G_PER_KG[p] / 1000 for p in POLLUTANTS}
+
+
+def mooring_emissions_kg(energy_kwh: float) -> dict[str, float]:
+    """Each pollutant from this much work by the auxiliary engines in port."""
+    return {p: energy_kwh * FUEL_CORRECTION[p] * MOORING_G_PER_KWH[p] / 1000 for p in POLLUTANTS}

@@ -1,0 +1,95 @@
+"""What a solver is asked to minimise.
+
+Every objective is a weighted sum of three quantities: port cost in dollars, fuel in kg, and the work of the
+auxiliary engines in kWh. Solvers therefore deal only in those three and a row of `Weights`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .fuel import mooring_emissions_kg, sailing_emissions_kg
+from .instance import ARRIVALS, Vessel
+from .objectives import OBJECTIVES, Account, Prices
+from .values import InputError, choice, number
+
+
+class Weights(NamedTuple):
+    """The worth of a dollar of port cost, a kg of fuel and a kWh in port."""
+
+    cost: float
+    fuel: float
+    energy: float
+
+    def of(self, cost: Any, fuel_kg: Any, port_kwh: Any) -> Any:
+        """The weighted sum, of numbers or of a solver's expressions."""
+        return self.cost * cost + self.fuel * fuel_kg + self.energy * port_kwh
+
+
+WEIGHTS = {
+    "cost": Weights(1.0, 0.0, 0.0),
+    "fuel_kg": Weights(0.0, 1.0, 0.0),
+    "emissions_kg": Weights(0.0, sum(sailing_emissions_kg(1).values()), sum(mooring_emissions_kg(1).values())),
+}
+
+
+def priced(prices: Prices) -> Weights:
+    """The weights of cost + fuel price * fuel + carbon price * CO2."""
+    fuel = prices.fuel + prices.carbon * sailing_emissions_kg(1)["CO2"]
+    return Weights(1.0, fuel / 1000, prices.carbon * mooring_emissions_kg(1)["CO2"] / 1000)
+
+
+def blend(shares: Mapping[str, float]) -> Weights:
+    """The weights of a weighted sum of objectives, given by name."""
+    return Weights(*(sum(share * WEIGHTS[name][k] for name, share in shares.items()) for k in range(3)))
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Minimise `weights`, keeping each objective named in `caps` at or below its cap."""
+
+    weights: Weights = priced(Prices())
+    arrivals: str = "variable"
+    caps: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        choice("arrivals", self.arrivals, ARRIVALS)
+        if not isinstance(self.caps, Mapping):
+            raise InputError(f"caps must look like {{'cost': 5000}}, not {self.caps!r}")
+        for name, cap in self.caps.items():
+            choice("The objective of a cap", name, OBJECTIVES)
+            number(f"The cap on {name}", cap)
+
+    def value(self, account: Account) -> float:
+        """What is being minimised, for a call or a plan."""
+        return self.weights.of(account.cost, account.fuel_kg, account.port_kwh)
+
+    def within_caps(self, account: Account) -> bool:
+        """Whether every cap holds, to a solver's precision."""
+        return all(getattr(account, name) <= cap + cap_slack(cap) for name, cap in self.caps.items())
+
+
+def cap_slack(cap: float) -> float:
+    """How far past a cap a plan may be, for rounding."""
+    return 1e-3 + 1e-6 * abs(cap)
+
+
+def best_arrival(vessel: Vessel, goal: Goal) -> float:
+    """The best arrival for a vessel that has to wait for its berth anyway.
+
+    Arriving an hour later saves an hour of waiting and changes the fuel by c0 - c1*(mu - 1)*speed**mu.
+    The two balance at one speed.
+    """
+    first, last = vessel.arrival_range(goal.arrivals)
+    if vessel.distance_nm is None or first == last:
+        return first
+    cost, fuel, energy = goal.weights
+    running_kw = vessel.engines.load_kw if vessel.engines.activity_h is None else 0.0
+    gain = cost * vessel.wait_cost + energy * running_kw
+    law = vessel.law
+    if fuel * law.c0 <= gain:
+        return last
+    speed = ((law.c0 - gain / fuel) / (law.c1 * (law.mu - 1))) ** (1 / law.mu)
+    return min(max(vessel.sails_h + vessel.distance_nm / speed, first), last)

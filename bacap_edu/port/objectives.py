@@ -1,0 +1,135 @@
+"""The evaluator: a plan's cost (f1), fuel (f2) and emissions (f3). It shares no code with a solver."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from . import tables
+from .fuel import POLLUTANTS, mooring_emissions_kg, sailing_emissions_kg
+from .instance import Instance, Vessel
+from .plan import Call, Plan
+from .values import InputError, number
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+OBJECTIVES = ("cost", "fuel_kg", "emissions_kg")
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Dollars for a tonne of fuel and for a tonne of CO2. They turn three objectives into one."""
+
+    fuel: float = 600.0
+    carbon: float = 0.0
+
+    def __post_init__(self) -> None:
+        number("The fuel price", self.fuel, least=0)
+        number("The carbon price", self.carbon, least=0)
+
+
+@dataclass(frozen=True)
+class Account:
+    """What one call, or a whole plan, comes to."""
+
+    wait_h: float
+    late_h: float
+    wait_cost: float
+    late_cost: float
+    tariff: float
+    position_cost: float
+    fuel_kg: float
+    port_kwh: float
+
+    @property
+    def cost(self) -> float:
+        """f1, the port's cost in dollars."""
+        return self.wait_cost + self.late_cost + self.tariff + self.position_cost
+
+    @property
+    def emissions(self) -> dict[str, dict[str, float]]:
+        """Kilograms by phase ("sailing", "mooring") and then by pollutant."""
+        return {"sailing": sailing_emissions_kg(self.fuel_kg), "mooring": mooring_emissions_kg(self.port_kwh)}
+
+    def pollutant_kg(self, pollutant: str) -> float:
+        """Kilograms of "CO2", "NOx" or "SOx", at sea and in port together."""
+        return sum(phase[pollutant] for phase in self.emissions.values())
+
+    @property
+    def emissions_kg(self) -> float:
+        """f3, all pollutants in both phases."""
+        return sum(self.pollutant_kg(p) for p in POLLUTANTS)
+
+    def total(self, prices: Prices | None = None) -> float:
+        """The cost plus the priced fuel and CO2, in dollars: what a single plan minimises."""
+        prices = prices or Prices()
+        return self.cost + (prices.fuel * self.fuel_kg + prices.carbon * self.pollutant_kg("CO2")) / 1000
+
+
+@dataclass(frozen=True, repr=False)
+class Score(Account):
+    """A plan's account, with each vessel's own beside it."""
+
+    by_vessel: dict[str, Account]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each vessel."""
+        return tables.frame(
+            {"vessel": name, **vars(a), "cost": a.cost, "emissions_kg": a.emissions_kg}
+            for name, a in self.by_vessel.items()
+        )
+
+    def emissions_frame(self) -> pd.DataFrame:
+        """One row for each phase and pollutant."""
+        return tables.frame(
+            {"phase": phase, "pollutant": pollutant, "kg": kg}
+            for phase, amounts in self.emissions.items()
+            for pollutant, kg in amounts.items()
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"cost ${self.cost:,.0f}, fuel {self.fuel_kg / 1000:,.1f} t, "
+            f"emissions {self.emissions_kg / 1000:,.1f} t"
+        )
+
+    def _repr_html_(self) -> str:
+        return tables.html(self.to_frame(), repr(self))
+
+
+def evaluate(instance: Instance, plan: Plan) -> Score:
+    """Score a plan, whether or not it keeps the rules."""
+    vessels = {v.name: v for v in instance.vessels}
+    offsets = instance.port.offsets_m
+    accounts = {}
+    for call in plan:
+        if call.vessel not in vessels or call.vessel in accounts:
+            raise InputError(f"The plan's call for {call.vessel!r} is repeated, or is not in {instance.name}")
+        if call.terminal not in offsets:
+            raise InputError(f"{vessels[call.vessel]} lies at {call.terminal!r}, which is not a terminal")
+        accounts[call.vessel] = _account(vessels[call.vessel], call, offsets[call.terminal])
+    return Score(**_sums(list(accounts.values())), by_vessel=accounts)
+
+
+def _sums(accounts: Sequence[Account]) -> dict[str, float]:
+    return {name: sum(getattr(a, name) for a in accounts) for name in Account.__dataclass_fields__}
+
+
+def _account(vessel: Vessel, call: Call, offset_m: float) -> Account:
+    if vessel.distance_nm is not None and call.arrival_h <= vessel.sails_h:
+        raise InputError(f"{vessel} arrives at {call.arrival_h:g} h, before it has sailed")
+    wait_h = max(0.0, call.start_h - call.arrival_h)
+    late_h = max(0.0, call.departure_h - vessel.due_h)
+    away_m = 0.0 if vessel.preferred_m is None else abs(offset_m + call.position_m - vessel.preferred_m)
+    return Account(
+        wait_h=wait_h,
+        late_h=late_h,
+        wait_cost=vessel.wait_cost * wait_h,
+        late_cost=vessel.late_cost * late_h,
+        tariff=vessel.tariffs.get(call.terminal, 0.0),
+        position_cost=vessel.position_cost * away_m,
+        fuel_kg=vessel.fuel_kg(call.arrival_h),
+        port_kwh=vessel.engines.energy_kwh(call.departure_h - call.arrival_h),
+    )

@@ -1,0 +1,162 @@
+"""What every solver returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from . import tables
+from .checker import check
+from .goal import Goal
+from .instance import Instance
+from .objectives import OBJECTIVES, Score, evaluate
+from .plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STATUS_WORDS = {
+    "optimal": "proven optimal",
+    "feasible": "feasible, not proven optimal",
+    "infeasible": "no plan exists",
+    "unknown": "no plan found, though one may exist",
+}
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A search's state after so many evaluations: its best points so far, as (cost, fuel, emissions)."""
+
+    evaluations: int
+    seconds: float
+    points: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """One plan or a front of them, each passed by the checker.
+
+    `status` is "optimal" (proven), "feasible", "infeasible" (proven) or "unknown". `bound` is a proven lower
+    bound on `objective`, where the method gives one. A front names its `objectives`, and `proven` says of each
+    plan whether it is proven optimal (on a front: proven not to be dominated).
+    """
+
+    instance: Instance
+    method: str
+    status: str
+    plans: Sequence[Plan] = ()
+    goal: Goal = field(default_factory=Goal)
+    bound: float | None = None
+    seconds: float = 0.0
+    message: str = ""
+    objectives: Sequence[str] = ()
+    proven: Sequence[bool] = ()
+    evaluations: int = 0
+    history: Sequence[Snapshot] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "plans", tuple(self.plans))
+        object.__setattr__(self, "proven", tuple(self.proven or [self.status == "optimal"] * len(self.plans)))
+        for plan in self.plans:
+            if broken := check(self.instance, plan, self.goal.arrivals):
+                raise RuntimeError(f"{self.method} made a plan that breaks a rule: {broken[0]}")
+
+    @cached_property
+    def scores(self) -> tuple[Score, ...]:
+        """The evaluator's score of each plan."""
+        return tuple(evaluate(self.instance, plan) for plan in self.plans)
+
+    @property
+    def plan(self) -> Plan:
+        """The plan; of a front, the one that is best at the prices given."""
+        return self.plans[self._best]
+
+    @property
+    def score(self) -> Score:
+        """The score of `plan`."""
+        return self.scores[self._best]
+
+    @property
+    def objective(self) -> float:
+        """What was minimised, for `plan`: by default its cost plus its priced fuel and CO2."""
+        return self.goal.value(self.score)
+
+    @property
+    def gap(self) -> float | None:
+        """The share of `objective` that a better plan could still save; None without a plan and a bound."""
+        if self.bound is None or not self.plans:
+            return None
+        return max(0.0, self.objective - self.bound) / max(abs(self.objective), 1e-9)
+
+    @property
+    def _best(self) -> int:
+        if not self.plans:
+            raise LookupError(f"There is no plan ({self.status}). {self.message}")
+        return min(range(len(self.plans)), key=lambda n: self.goal.value(self.scores[n]))
+
+    def to_frame(self) -> pd.DataFrame:
+        """For one plan, a row for each call. For a front, a row for each plan."""
+        if self.objectives or not self.plans:
+            return tables.frame(
+                {"plan": n, **_objectives(score), "proven": proven}
+                for n, (score, proven) in enumerate(zip(self.scores, self.proven, strict=True))
+            )
+        vessels = {v.name: v for v in self.instance.vessels}
+        accounts = self.score.by_vessel
+        return tables.frame(
+            {
+                **vars(call),
+                "speed_kn": vessels[call.vessel].speed_kn(call.arrival_h) or None,
+                **{name: getattr(accounts[call.vessel], name) for name in ("wait_h", "late_h", "cost", "fuel_kg")},
+            }
+            for call in self.plan
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `bacap-edu solve --json` prints."""
+        return {
+            "instance": self.instance.name,
+            "method": self.method,
+            "arrivals": self.goal.arrivals,
+            "status": self.status,
+            "message": self.message,
+            "objective": self.objective if self.plans else None,
+            "bound": self.bound,
+            "gap": self.gap,
+            "seconds": self.seconds,
+            "notes": list(self.instance.notes),
+            "plans": [
+                {
+                    **_objectives(score),
+                    "emissions": score.emissions,
+                    "proven": proven,
+                    "calls": [dict(vars(call)) for call in plan],
+                }
+                for plan, score, proven in zip(self.plans, self.scores, self.proven, strict=True)
+            ],
+        }
+
+    def summary(self) -> str:
+        """A few lines for a person: the status, the objectives and the gap."""
+        lines = [f"{self.instance.name} by {self.method}: {STATUS_WORDS[self.status]} ({self.seconds:.2f} s)"]
+        if self.plans and self.objectives:
+            lines.append(f"{len(self.plans)} plans on the front of {', '.join(self.objectives)}")
+        elif self.plans:
+            lines.append(f"{self.score!r}, waiting {self.score.wait_h:,.1f} h")
+            proof = "" if self.gap is None else f", bound {self.bound:,.0f}, gap {self.gap:.2%}"
+            lines.append(f"objective {self.objective:,.0f}{proof}")
+        return "\n".join([*lines, self.message]).strip()
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        heading, *rest = self.summary().splitlines()
+        return tables.html(self.to_frame(), heading) + tables.notes(rest) if self.plans else tables.notes([heading, *rest])
+
+
+def _objectives(score: Score) -> dict[str, float]:
+    return {name: getattr(score, name) for name in OBJECTIVES}

@@ -1,0 +1,59 @@
+"""The error for bad input, and the checks that raise it."""
+
+import math
+from collections.abc import Collection
+from numbers import Real
+
+LARGEST = 1e12  # beyond this, sums lose the precision that the rules are checked to
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the place."""
+
+
+def number(
+    place: str,
+    value: object,
+    *,
+    least: float = -LARGEST,
+    above: float | None = None,
+    most: float = LARGEST,
+    unlimited: bool = False,
+) -> float:
+    """Return `value` as a float, or say why it will not do. `unlimited` also lets infinity through."""
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        raise InputError(f"{place} must be a number, not {value!r}")
+    if unlimited and value == math.inf:
+        return math.inf
+    if above is not None and value <= above:
+        raise InputError(f"{place} must be above {above:g}, not {value}")
+    if value < least:
+        raise InputError(f"{place} must be at least {least:g}, not {value}")
+    if not value <= most:
+        raise InputError(f"{place} must be at most {most:g}, not {value}")
+    return float(value)
+
+
+def whole(place: str, value: object, *, least: int, most: float = LARGEST) -> int:
+    """Return `value` as an int, or say why it will not do."""
+    checked = number(place, value, least=least, most=most)
+    if not checked.is_integer():
+        raise InputError(f"{place} must be a whole number, not {value}")
+    return int(checked)
+
+
+def text(place: str, value: object) -> None:
+    """Refuse anything but text that is not blank."""
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{place} must be some text, not {value!r}")
+
+
+def choice(place: str, value: object, allowed: Collection[str]) -> None:
+    """Refuse anything but one of the `allowed` words."""
+    if not isinstance(value, str) or value not in allowed:
+        raise InputError(f"{place} must be one of {', '.join(allowed)}, not {value!r}")
+
+
+def label(kind: str, name: str) -> str:
+    """'Vessel Ada' for the name 'Ada', but 'Vessel 2' for the name 'Vessel 2'."""
+    return name if name.lower().startswith((kind.lower(), "berth ", "quay ")) else f"{kind} {name}"

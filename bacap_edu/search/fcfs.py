@@ -1,0 +1,119 @@
+"""First come, first served: the baseline that a port runs without any optimisation."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+
+from ..port.goal import Goal
+from ..port.instance import Instance, Port, Terminal, Vessel, next_open
+from ..port.objectives import evaluate
+from ..port.obstacles import first_start, handling_options
+from ..port.plan import Call, Plan
+from ..port.result import Result
+
+RETRIES = 2000
+EPS = 1e-9
+
+
+def fcfs(instance: Instance, goal: Goal, time_limit: float | None, seed: int) -> Result:
+    """Serve vessels in order of ETA, each at the first free moment and with the quickest cranes then free."""
+    plan = first_come_plan(instance, time_limit)
+    if plan is None:
+        message = "Serving in order of arrival runs into a closing time or a cargo bound. Try cat or search."
+    elif not goal.within_caps(evaluate(instance, plan)):
+        message = "The first-come-first-served plan does not meet the caps. Try cat or search."
+    else:
+        return Result(instance, "fcfs", "feasible", [plan], goal)
+    return Result(instance, "fcfs", "unknown", goal=goal, message=message)
+
+
+def first_come_plan(instance: Instance, time_limit: float | None = None) -> Plan | None:
+    """The plan, or None. At a dead end, earlier vessels try their next best terminal or crane count."""
+    deadline = time.perf_counter() + (time_limit or math.inf)
+    queue = sorted(instance.vessels, key=lambda v: v.eta_h)
+    calls: list[Call] = []
+    untried = [_choices(instance.port, queue, calls)]
+    retries = 0
+    while len(calls) < len(queue):
+        if call := next(untried[-1], None):
+            calls.append(call)
+            untried.append(_choices(instance.port, queue, calls))
+        elif calls and retries < RETRIES and time.perf_counter() < deadline:
+            retries += 1
+            calls.pop()
+            untried.pop()
+        else:
+            return None
+    by_name = {call.vessel: call for call in calls}
+    return Plan([by_name[v.name] for v in instance.vessels])
+
+
+def _choices(port: Port, queue: Sequence[Vessel], calls: Sequence[Call]) -> Iterator[Call]:
+    """The next vessel's first possible call at each terminal and crane count, soonest first."""
+    vessel, later = queue[len(calls)], queue[len(calls) + 1 :]
+    offsets = port.offsets_m
+    cargo = dict.fromkeys(offsets, 0.0)
+    moored = []
+    for other, call in zip(queue, calls, strict=False):
+        cargo[call.terminal] += other.teu
+        if call.departure_h > vessel.eta_h:
+            left = offsets[call.terminal] + call.position_m
+            moored.append((left, left + other.length_m, call))
+    moored.sort(key=lambda hull: hull[0])
+    found = []
+    for terminal in port.terminals:
+        if _cargo_can_work(port, {**cargo, terminal.name: cargo[terminal.name] + vessel.teu}, later):
+            for cranes in handling_options(port, vessel):
+                if option := _first_call(port, terminal, offsets[terminal.name], vessel, cranes, moored):
+                    found.append(option)
+    yield from sorted(found, key=lambda c: (c.start_h, c.departure_h, vessel.tariffs.get(c.terminal, 0)))
+
+
+def _cargo_can_work(port: Port, cargo: dict[str, float], later: Sequence[Vessel]) -> bool:
+    short = [t for t in port.terminals if cargo[t.name] < t.min_teu - EPS]
+    return (
+        all(cargo[t.name] <= t.max_teu + EPS for t in port.terminals)
+        and len(short) <= len(later)
+        and all(cargo[t.name] + sum(v.teu for v in later if t.fits(v)) >= t.min_teu - EPS for t in short)
+    )
+
+
+Hull = tuple[float, float, Call]  # its two ends on the wharf, and its call
+
+
+def _first_call(
+    port: Port, terminal: Terminal, offset: float, vessel: Vessel, cranes: int, moored: list[Hull]
+) -> Call | None:
+    start = first_start(port, terminal, vessel, "fixed")
+    while start <= terminal.closes_h + EPS:
+        departure = next_open(port.leaving, start + vessel.handling_h[cranes])
+        if departure == math.inf:
+            return None
+        others = [h for h in moored if h[2].start_h < departure - EPS and h[2].departure_h > start + EPS]
+        spots = []
+        for gap in range(len(others) + 1):
+            low = max([offset] + [right for _, right, _ in others[:gap]])
+            high = min([offset + terminal.length_m] + [left for left, _, _ in others[gap : gap + 1]])
+            if high - low >= vessel.length_m - EPS and (first := _free_crane(port, cranes, others, gap, start)):
+                wish = vessel.preferred_m or 0.0
+                position = max(low, min(wish, high - vessel.length_m))
+                spots.append((abs(position - wish), position, first))
+        if spots:
+            _, position, first = min(spots)
+            return Call(
+                vessel.name, terminal.name, position - offset, vessel.eta_h, start, departure, cranes, first
+            )
+        start = next_open(port.entering, min(call.departure_h for _, _, call in others))
+    return None
+
+
+def _free_crane(port: Port, cranes: int, others: list[Hull], gap: int, start: float) -> int | None:
+    """The first crane for a vessel that lies in this gap between the others; None if too few are free."""
+    calls = [call for _, _, call in others]
+    if port.crane_rule == "pool":
+        moments = [max(start, c.start_h) + EPS for c in calls]
+        busy = max((sum(c.cranes for c in calls if c.start_h < t < c.departure_h) for t in moments), default=0)
+        return 1 if busy + cranes <= port.cranes else None
+    first = max((c.first_crane + c.cranes for c in calls[:gap]), default=1)
+    stop = min((c.first_crane for c in calls[gap:]), default=port.cranes + 1)
+    return first if first + cranes <= stop else None

@@ -1,0 +1,1 @@
+"""Experiments: generated instances, front metrics, comparisons, tuning and what-if sweeps."""
