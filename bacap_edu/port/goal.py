@@ -10,9 +10,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from .checker import check
 from .fuel import mooring_emissions_kg, sailing_emissions_kg
-from .instance import ARRIVALS, Vessel
-from .objectives import OBJECTIVES, Account, Prices
+from .instance import ARRIVALS, Instance, Vessel
+from .objectives import OBJECTIVES, Account, Prices, evaluate
+from .plan import Plan
 from .values import InputError, choice, number
 
 
@@ -70,6 +72,10 @@ class Goal:
         """Whether every cap holds, to a solver's precision."""
         return all(getattr(account, name) <= cap + cap_slack(cap) for name, cap in self.caps.items())
 
+    def admits(self, instance: Instance, plan: Plan) -> bool:
+        """Whether the plan keeps every rule and every cap."""
+        return not check(instance, plan, self.arrivals) and self.within_caps(evaluate(instance, plan))
+
 
 def cap_slack(cap: float) -> float:
     """How far past a cap a plan may be, for rounding."""
@@ -77,19 +83,21 @@ def cap_slack(cap: float) -> float:
 
 
 def best_arrival(vessel: Vessel, goal: Goal) -> float:
-    """The best arrival for a vessel that has to wait for its berth anyway.
+    """The best arrival for a vessel that has to wait for its berth anyway: each hour at sea saves one in port."""
+    running_kw = vessel.engines.load_kw if vessel.engines.activity_h is None else 0.0
+    return balanced_arrival(vessel, goal, goal.weights.of(vessel.wait_cost, 0.0, running_kw))
 
-    Arriving an hour later saves an hour of waiting and changes the fuel by c0 - c1*(mu - 1)*speed**mu.
-    The two balance at one speed.
+
+def balanced_arrival(vessel: Vessel, goal: Goal, gain: float) -> float:
+    """The arrival, within the vessel's range, at which an hour's delay adds just `gain` to the weighted fuel.
+
+    That hour changes the fuel by c0 - c1 * (mu - 1) * speed**mu.
     """
     first, last = vessel.arrival_range(goal.arrivals)
-    if vessel.distance_nm is None or first == last:
-        return first
-    cost, fuel, energy = goal.weights
-    running_kw = vessel.engines.load_kw if vessel.engines.activity_h is None else 0.0
-    gain = cost * vessel.wait_cost + energy * running_kw
-    law = vessel.law
-    if fuel * law.c0 <= gain:
+    law, weight = vessel.law, goal.weights.fuel
+    if vessel.distance_nm is None or weight * law.c0 <= gain:
         return last
-    speed = ((law.c0 - gain / fuel) / (law.c1 * (law.mu - 1))) ** (1 / law.mu)
+    if weight == 0:
+        return first
+    speed = ((law.c0 - gain / weight) / (law.c1 * (law.mu - 1))) ** (1 / law.mu)
     return min(max(vessel.sails_h + vessel.distance_nm / speed, first), last)

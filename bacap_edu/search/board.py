@@ -1,0 +1,299 @@
+"""The planning board: an instance as arrays, and the vessels placed on it so far.
+
+Cranes get their numbers last. Until then each placed vessel knows `left` and `right`: the cranes needed by the
+longest chain of neighbours on that side of it, its own included. A newcomer with q cranes fits between two
+neighbours if left + q + right is at most the port's cranes. So no numbering that would work is ever missed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import inf
+
+from ..port.instance import Instance
+from ..port.obstacles import first_start, handling_options
+from .compiled import compiled, inlined
+
+EPS = 1e-7
+TUNE=np.array([.25,1,2.5,.13,6,.1,.45,13,.45,3.5,.45,0,.75,1.6,.85,0,.85,.15,.55,3.3,1,.5,1e-4,.1,.5,.5,1,.3,.5])
+
+
+def _record(floats: str, ints: str = "") -> np.dtype:
+    return np.dtype([(n, "f8") for n in floats.split()] + [(n, "i8") for n in ints.split()])
+
+
+# `first` and `last` bound the arrival. `aim` in slots.py sets the last five floats from the current weights.
+SHIP = _record(
+    "length due teu wait_cost late_cost preferred position_cost first last sails c0 c1m mu kw kwh "
+    "hurried relaxed wish wish_fuel floor",
+    "modes",
+)
+MODE = _record("hours", "cranes")
+QUAY = _record("begin end opens closes min_teu max_teu cargo charge")
+CALL = _record("start departure position anchor cost fuel kwh", "placed terminal mode cranes left right queued saved")
+STATE = _record(
+    "w_cost w_fuel w_energy cost fuel kwh longest_stay rent", "cranes rail timed placed journal queued random"
+)
+
+
+class Board(NamedTuple):
+    """Everything that compiled code reads and writes. Positions count along the whole wharf."""
+
+    ships: np.ndarray
+    modes: np.ndarray  # [vessel, n]: its n-th crane count, with the handling hours
+    quays: np.ndarray
+    tariffs: np.ndarray  # [vessel, terminal], infinite where it cannot go
+    entering: np.ndarray
+    leaving: np.ndarray
+    state: np.ndarray  # one record
+    calls: np.ndarray
+    by_start: np.ndarray  # the placed vessels, in order of berthing
+    before: np.ndarray  # calls as they were before the move being tried
+    journal: np.ndarray  # the vessels that this move has lifted
+    work: np.ndarray  # scratch rows
+    tune: np.ndarray
+
+
+NEAR, RIGHTMOST, STACK, TRAIN = range(4)  # the rows of Board.work
+
+
+def new_board(instance: Instance, arrivals: str) -> Board:
+    """An empty board for the instance."""
+    port, n = instance.port, len(instance.vessels)
+    options = [handling_options(port, v) for v in instance.vessels]
+    ships = np.zeros(n, SHIP)
+    modes = np.zeros((n, max(map(len, options))), MODE)
+    for i, v in enumerate(instance.vessels):
+        law, sails = v.law, v.distance_nm is not None
+        fixed_kwh = v.engines.energy_kwh(0.0)
+        ships[i] = (
+            *(v.length_m, v.due_h, v.teu, v.wait_cost, v.late_cost, v.preferred_m or 0, v.position_cost),
+            *(*v.arrival_range(arrivals), v.sails_h, law.c0 * sails, law.c1 * (v.distance_nm or 0) ** law.mu),
+            *(law.mu, v.engines.energy_kwh(1.0) - fixed_kwh, fixed_kwh, 0, 0, 0, 0, 0, len(options[i])),
+        )
+        modes[i, : len(options[i])] = [(hours, q) for q, hours in options[i].items()]
+    quays = [
+        (begin, begin + t.length_m, t.opens_h, t.closes_h, t.min_teu, t.max_teu, 0, 0)
+        for t, begin in zip(port.terminals, port.offsets_m.values(), strict=True)
+    ]
+    tariffs = [
+        [v.tariffs.get(t.name, 0.0) if first_start(port, t, v, arrivals) < inf else inf for t in port.terminals]
+        for v in instance.vessels
+    ]
+    state = np.zeros(1, STATE)
+    state["cranes"], state["rail"] = port.cranes, port.crane_rule == "rail"
+    state["timed"] = (ships["first"] < ships["last"]).any()
+    entering, leaving = (np.array(w or [(-inf, inf)], float) for w in (port.entering, port.leaving))
+    return Board(
+        *(ships, modes, np.array(quays, QUAY), np.array(tariffs, float), entering, leaving, state),
+        *(np.zeros(n, CALL), np.zeros(n, np.int64), np.zeros(n, CALL), np.zeros(n, np.int64)),
+        np.zeros((4, n + 1), np.int64),TUNE
+    )
+
+
+@inlined
+def uniform(b: Board) -> float:
+    """A random number between 0 and 1, from the board's own generator (Park and Miller's)."""
+    state = b.state[0]
+    state["random"] = state["random"] * 48271 % 2147483647
+    return state["random"] / 2147483647
+
+
+@inlined
+def below(b: Board, n: int) -> int:
+    """A random whole number from 0 to n - 1."""
+    return int(uniform(b) * n)
+
+
+@inlined
+def open_from(windows: np.ndarray, hour: float) -> float:
+    """The first moment from `hour` on that lies in a window."""
+    for w in range(len(windows)):
+        if hour <= windows[w, 1] + EPS:
+            return max(hour, windows[w, 0])
+    return inf
+
+
+@inlined
+def open_until(windows: np.ndarray, hour: float) -> float:
+    """The last moment up to `hour` that lies in a window."""
+    for w in range(len(windows) - 1, -1, -1):
+        if hour >= windows[w, 0] - EPS:
+            return min(hour, windows[w, 1])
+    return -inf
+
+
+@inlined
+def rank(b: Board, hour: float) -> int:
+    """How many placed vessels berth before this hour."""
+    low, high = 0, b.state[0]["placed"]
+    while low < high:
+        middle = (low + high) >> 1
+        if b.calls[b.by_start[middle]]["start"] < hour:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inlined
+def at_berth(b: Board, start: float, end: float) -> int:
+    """List in work[NEAR] the vessels at berth at some time between start and end, and return how many."""
+    count, horizon = 0, start - b.state[0]["longest_stay"]
+    for k in range(rank(b, end - EPS) - 1, -1, -1):
+        j = b.by_start[k]
+        if b.calls[j]["start"] < horizon:
+            break
+        b.work[NEAR, count] = j
+        count += b.calls[j]["departure"] > start + EPS
+    return count
+
+
+@inlined
+def fuel(b: Board, i: int, arrival: float) -> float:
+    """The paper's (1), with c1 * m**mu worked out in advance."""
+    ship = b.ships[i]
+    if ship["c1m"] == 0:
+        return 0.0
+    hours = arrival - ship["sails"]
+    return ship["c0"] * hours + ship["c1m"] * hours ** (1 - ship["mu"])
+
+
+@inlined
+def stay(b: Board, i: int, start: float, departure: float) -> tuple[float, float, float]:
+    """The cost of waiting and lateness, the fuel and the kWh, for a vessel that berths at these times."""
+    ship = b.ships[i]
+    arrival = min(start, ship["wish"])
+    cost = ship["wait_cost"] * (start - arrival) + ship["late_cost"] * max(0.0, departure - ship["due"])
+    burnt = ship["wish_fuel"] if arrival == ship["wish"] else fuel(b, i, arrival)
+    return cost, burnt, ship["kwh"] + ship["kw"] * (departure - arrival)
+
+
+@inlined
+def weigh(b: Board, cost: float, burnt: float, kwh: float) -> float:
+    """Three quantities as one, at the current weights."""
+    state = b.state[0]
+    return state["w_cost"] * cost + state["w_fuel"] * burnt + state["w_energy"] * kwh
+
+
+@inlined
+def value(b: Board) -> float:
+    """The placed vessels' total, at the current weights."""
+    state = b.state[0]
+    return weigh(b, state["cost"], state["fuel"], state["kwh"])
+
+
+@inlined
+def violation(b: Board) -> float:
+    """0 for a whole plan; otherwise the vessels left out plus each terminal's missing share of cargo."""
+    total = float(len(b.ships) - b.state[0]["placed"])
+    for k in range(len(b.quays)):
+        if b.quays[k]["cargo"] < b.quays[k]["min_teu"] - EPS:
+            total += 1 - b.quays[k]["cargo"] / b.quays[k]["min_teu"]
+    return total
+
+
+@compiled
+def clear(b: Board) -> None:
+    """Take every vessel off the board."""
+    state = b.state[0]
+    state["placed"] = state["journal"] = 0
+    state["cost"] = state["fuel"] = state["kwh"] = state["longest_stay"] = 0.0
+    for i in range(len(b.calls)):
+        b.calls[i]["placed"] = b.calls[i]["saved"] = 0
+    for k in range(len(b.quays)):
+        b.quays[k]["cargo"] = 0.0
+
+
+@compiled
+def put(b: Board, i: int, terminal: int, mode: int, position: float, start: float) -> None:
+    """Place vessel i. The caller has made sure that it fits."""
+    call, state = b.calls[i], b.state[0]
+    call["terminal"], call["mode"], call["position"], call["start"] = terminal, mode, position, start
+    call["cranes"] = b.modes[i, mode]["cranes"]
+    call["departure"] = open_from(b.leaving, start + b.modes[i, mode]["hours"])
+    state["longest_stay"] = max(state["longest_stay"], call["departure"] - start)
+    price(b, i)
+    k = state["placed"]
+    while k > 0 and b.calls[b.by_start[k - 1]]["start"] > start:
+        b.by_start[k] = b.by_start[k - 1]
+        k -= 1
+    b.by_start[k] = i
+    _book(b, i, 1)
+
+
+@inlined
+def price(b: Board, i: int) -> None:
+    """Work out the cost, fuel and kWh of vessel i's call."""
+    ship, call = b.ships[i], b.calls[i]
+    cost, call["fuel"], call["kwh"] = stay(b, i, call["start"], call["departure"])
+    away = abs(call["position"] - ship["preferred"])
+    call["cost"] = cost + b.tariffs[i, call["terminal"]] + ship["position_cost"] * away
+
+
+@compiled
+def take(b: Board, i: int) -> None:
+    """Take vessel i off the board."""
+    k = rank(b, b.calls[i]["start"])
+    while b.by_start[k] != i:
+        k += 1
+    for later in range(k, b.state[0]["placed"] - 1):
+        b.by_start[later] = b.by_start[later + 1]
+    _book(b, i, -1)
+
+
+@inlined
+def _book(b: Board, i: int, sign: int) -> None:
+    call, state = b.calls[i], b.state[0]
+    call["placed"] = sign > 0
+    state["placed"] += sign
+    state["cost"] += sign * call["cost"]
+    state["fuel"] += sign * call["fuel"]
+    state["kwh"] += sign * call["kwh"]
+    b.quays[call["terminal"]]["cargo"] += sign * b.ships[i]["teu"]
+    if state["rail"] and sign > 0:
+        call["left"] = call["right"] = 0
+        _queue(b, i)
+    elif state["rail"]:
+        _pass_on(b, i, at_berth(b, call["start"], call["departure"]), 0, 0)
+
+
+@inlined
+def _queue(b: Board, i: int) -> None:
+    if not b.calls[i]["queued"]:
+        b.calls[i]["queued"], b.work[STACK, b.state[0]["queued"]] = 1, i
+        b.state[0]["queued"] += 1
+
+
+@inlined
+def _pass_on(b: Board, i: int, count: int, left: int, right: int) -> None:
+    """Give vessel i new crane counts, and queue those of its listed neighbours whose own counts may change."""
+    call = b.calls[i]
+    for k in range(count):
+        other = b.calls[b.work[NEAR, k]]
+        if other["position"] > call["position"]:
+            old, new, relied_on = call["left"], left, other["left"] - other["cranes"]
+        else:
+            old, new, relied_on = call["right"], right, other["right"] - other["cranes"]
+        if (new > relied_on or new < old == relied_on) and b.work[NEAR, k] != i:
+            _queue(b, b.work[NEAR, k])
+    call["left"], call["right"] = left, right
+
+
+@compiled
+def count_cranes(b: Board) -> None:
+    """Bring `left` and `right` up to date, working outwards from what has changed."""
+    state = b.state[0]
+    while state["queued"]:
+        state["queued"] -= 1
+        i = b.work[STACK, state["queued"]]
+        call = b.calls[i]
+        call["queued"] = 0
+        if call["placed"]:
+            count = at_berth(b, call["start"], call["departure"])
+            left = right = 0
+            for k in range(count):
+                other = b.calls[b.work[NEAR, k]]
+                left = max(left, other["left"] * (other["position"] < call["position"]))
+                right = max(right, other["right"] * (other["position"] > call["position"]))
+            _pass_on(b, i, count, left + call["cranes"], right + call["cranes"])

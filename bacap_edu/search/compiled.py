@@ -1,0 +1,33 @@
+"""The decorator that compiles the search with Numba. Set NUMBA_DISABLE_JIT=1 to step through it as Python."""
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from numba import njit
+
+F = TypeVar("F", bound=Callable[..., object])
+
+_NEWEST = max(Path(__file__).with_name(f"{n}.py").stat().st_mtime for n in ("board", "slots", "moves"))
+
+
+def compiled(function: F, inline: bool = False) -> F:
+    """Compile on first use and keep the machine code on disk.
+
+    These functions make no arrays, so Numba's reference counting, which would triple their time, is off.
+    """
+    kernel = njit(cache=True, _nrt=False, error_model="numpy", nogil=True, forceinline=inline, no_cfunc_wrapper=True)(function)
+    if hasattr(kernel, "stats"):
+        # Numba notices a change in a function's own file, but not in the files of those that it calls.
+        name = f"{Path(function.__code__.co_filename).stem}.{function.__name__}-*.nbi"
+        for index in Path(kernel.stats.cache_path).glob(name):
+            with contextlib.suppress(OSError):
+                if index.stat().st_mtime < _NEWEST:
+                    index.unlink()
+    return kernel
+
+
+def inlined(function: F) -> F:
+    """`compiled`, for a function so small that calling it would cost more than running it."""
+    return compiled(function, inline=True)

@@ -1,0 +1,212 @@
+"""The one encoding that every search uses, and its decoder.
+
+A genome is a table of wishes with a row for each vessel and the columns in GENES. Any numbers will do. The
+decoder takes the vessels in order of wished start and gives each the first time from then on at which it fits in
+its wished terminal, as near as it can to its wished position. A feasible plan, written as a genome, decodes to
+itself (or leaves sooner), so every optimum is within reach.
+"""
+
+import numpy as np
+from numpy import inf
+
+from ..port.goal import WEIGHTS, Weights, priced
+from ..port.instance import ARRIVALS, Instance
+from ..port.objectives import Prices
+from ..port.obstacles import obstacles
+from ..port.plan import Call, Plan
+from ..port.values import InputError, choice
+from .board import Board, below, clear, count_cranes, fuel, new_board, open_from, price, put, violation
+from .compiled import compiled
+from .moves import step
+from .slots import aim, best_gap, insert, later, offer_quays
+
+GENES = ("start_h", "terminal", "position_m", "cranes", "arrival_h")
+START, TERMINAL, POSITION, CRANES, ARRIVAL = range(5)
+REPAIR_MOVES = 200
+
+
+@compiled
+def _decode(b: Board, genome: np.ndarray, order: np.ndarray) -> None:
+    clear(b)
+    for i in order:
+        ship, wish = b.ships[i], genome[i]
+        ship["wish"] = min(max(wish[ARRIVAL], ship["first"]), ship["last"])
+        ship["wish_fuel"] = fuel(b, i, ship["wish"])
+        if not _grant(b, i, wish):
+            insert(b, i, -1, inf, 0.0)  # its terminal is shut, full or too small: take the best other slot
+
+
+@compiled
+def _grant(b: Board, i: int, wish: np.ndarray) -> bool:
+    terminal = int(min(max(wish[TERMINAL], 0), len(b.quays) - 1))
+    mode = 0
+    for m in range(b.ships[i]["modes"]):
+        if abs(b.modes[i, m]["cranes"] - wish[CRANES]) < abs(b.modes[i, mode]["cranes"] - wish[CRANES]):
+            mode = m
+    hours, cranes = b.modes[i, mode]["hours"], b.modes[i, mode]["cranes"]
+    position = b.quays[terminal]["begin"] + wish[POSITION]
+    count_cranes(b)
+    offer_quays(b, i, terminal)
+    start = open_from(b.entering, max(wish[START], b.ships[i]["first"]))
+    while open_from(b.leaving, start + hours) < inf:
+        departure = open_from(b.leaving, start + hours)
+        charge, _, spot, freed, _ = best_gap(b, i, cranes, start, departure, position, 1.0, 0.0)
+        if charge < inf:
+            put(b, i, terminal, mode, spot, start)
+            return True
+        start = later(b, start, freed)
+    return False
+
+
+@compiled
+def read(b: Board, genome: np.ndarray) -> None:
+    """Write the plan on the board into a genome."""
+    for i in range(len(genome)):
+        call = b.calls[i]
+        genome[i, START], genome[i, TERMINAL], genome[i, CRANES] = call["start"], call["terminal"], call["cranes"]
+        genome[i, POSITION] = call["position"] - b.quays[call["terminal"]]["begin"]
+        genome[i, ARRIVAL] = b.ships[i]["wish"]
+
+
+@compiled
+def _retarget(b: Board, cost: float, burnt: float, energy: float) -> None:
+    state = b.state[0]
+    state["w_cost"], state["w_fuel"], state["w_energy"] = cost, burnt, energy
+    state["cost"] = state["fuel"] = state["kwh"] = 0.0
+    for i in range(len(b.ships)):
+        aim(b, i)
+        if b.calls[i]["placed"]:
+            price(b, i)
+            state["cost"] += b.calls[i]["cost"]
+            state["fuel"] += b.calls[i]["fuel"]
+            state["kwh"] += b.calls[i]["kwh"]
+
+
+@compiled
+def _repair(b: Board, moves: int) -> bool:
+    for _ in range(moves):
+        if violation(b) == 0:
+            break
+        step(b, below(b, len(b.ships)), 0.0)
+    return violation(b) == 0
+
+
+@compiled
+def _walk(b: Board, moves: int, temperature: float) -> None:
+    for _ in range(moves):
+        step(b, below(b, len(b.ships)), temperature)
+
+
+@compiled
+def _fill(b: Board, order: np.ndarray, noise: float) -> None:
+    clear(b)
+    for i in order:
+        if not insert(b, i, -1, inf, noise):
+            insert(b, i, -1, inf, 0.0)
+
+
+class Decoder:
+    """Turns genomes into plans. It holds one plan at a time, on its board, and can change it by moves."""
+
+    def __init__(self, instance: Instance, arrivals: str = "variable", seed: int = 0) -> None:
+        choice("arrivals", arrivals, ARRIVALS)
+        if reasons := obstacles(instance, arrivals):
+            raise InputError(f"{instance.name} has no plan: {reasons[0]}")
+        self.instance = instance
+        self.board = new_board(instance, arrivals)
+        self.rng = np.random.default_rng(seed)
+        self.board.state["random"] = self.rng.integers(1, 2**31 - 1)
+        self.aim(priced(Prices()))
+
+    def warm_up(self) -> None:
+        """Have Numba compile or load everything now, so that it is not counted against a time limit."""
+        self.build()
+        self.decode(self.genome())
+        self.walk(0)
+        count_cranes(self.board)
+
+    def bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """A lowest and a highest genome: the box in which random wishes are sensible."""
+        ships, modes, quays = self.board.ships, self.board.modes, self.board.quays
+        zero = np.zeros(len(ships))
+        room = (quays["end"] - quays["begin"]).max() - ships["length"]
+        low = [ships["first"], zero, zero, modes["cranes"][:, 0] - 0.5, ships["first"]]
+        latest = ships["last"] + modes["hours"].max(axis=1)
+        high = [latest, zero + len(quays), room, modes["cranes"].max(axis=1) + 0.5, ships["last"]]
+        return np.column_stack(low), np.column_stack(high)
+
+    def decode(self, genome: np.ndarray) -> bool:
+        """Put the genome's plan on the board, and repair it if a vessel or some cargo is left out.
+
+        Returns whether the plan is whole. Only then do `plan` and `objectives` mean anything.
+        """
+        genome = np.ascontiguousarray(genome, dtype=float)
+        if genome.shape != (len(self.instance.vessels), len(GENES)) or not np.isfinite(genome).all():
+            raise InputError(f"A genome needs a row for each vessel, of finite numbers for {', '.join(GENES)}")
+        _decode(self.board, genome, genome[:, START].argsort(kind="stable"))
+        return _repair(self.board, REPAIR_MOVES)
+
+    def encode(self, plan: Plan) -> np.ndarray:
+        """A plan as a genome. Vessels that it lacks wish for their ETA."""
+        calls = {call.vessel: call for call in plan}
+        terminals = {t.name: k for k, t in enumerate(self.instance.port.terminals)}
+        return np.array(
+            [
+                (c.start_h, terminals.get(c.terminal, 0), c.position_m, c.cranes, c.arrival_h)
+                if (c := calls.get(v.name))
+                else (v.eta_h, 0, 0, 0, v.eta_h)
+                for v in self.instance.vessels
+            ],
+            dtype=float,
+        )
+
+    def aim(self, weights: Weights) -> None:
+        """Make moves serve these weights, and give each vessel the best arrival for its berthing time."""
+        cost, burnt, energy = map(float, weights)
+        _retarget(self.board, cost, max(burnt, 1e-9 * cost), energy)  # among equal plans, prefer less fuel
+
+    def build(self, noise: float = 0.0) -> bool:
+        """Make a plan from nothing: each vessel, roughly in order of arrival, takes its best free slot."""
+        ships, hours = self.board.ships, self.board.modes["hours"][:, 0]
+        order = (ships["hurried"] + noise * hours * self.rng.normal(size=len(ships))).argsort(kind="stable")
+        _fill(self.board, order, float(noise))
+        return _repair(self.board, REPAIR_MOVES)
+
+    def walk(self, moves: int, temperature: float = 0.0) -> bool:
+        """Try so many moves, accepting a worse plan as annealing does. Returns whether the plan is whole."""
+        _walk(self.board, moves, float(temperature))
+        return violation(self.board) == 0
+
+    def genome(self) -> np.ndarray:
+        """The plan on the board, as a genome."""
+        genome = np.empty((len(self.instance.vessels), len(GENES)))
+        read(self.board, genome)
+        return genome
+
+    def objectives(self) -> tuple[float, float, float]:
+        """The cost, fuel and emissions of the plan on the board."""
+        state = self.board.state[0]
+        cost, burnt, kwh = float(state["cost"]), float(state["fuel"]), float(state["kwh"])
+        return cost, burnt, WEIGHTS["emissions_kg"].of(cost, burnt, kwh)
+
+    def plan(self) -> Plan:
+        """The plan on the board, with its cranes numbered."""
+        b, terminals = self.board, self.instance.port.terminals
+        if violation(b) > 0:
+            raise LookupError("The board holds no whole plan: decode a genome, and see that it returns True")
+        count_cranes(b)
+        return Plan(
+            [
+                Call(
+                    vessel.name,
+                    terminals[call["terminal"]].name,
+                    position_m=max(0.0, call["position"] - b.quays[call["terminal"]]["begin"]),
+                    arrival_h=min(call["start"], ship["wish"]),
+                    start_h=call["start"],
+                    departure_h=call["departure"],
+                    cranes=call["cranes"],
+                    first_crane=max(1, call["left"] - call["cranes"] + 1),
+                )
+                for vessel, ship, call in zip(self.instance.vessels, b.ships, b.calls, strict=True)
+            ]
+        )

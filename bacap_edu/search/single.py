@@ -1,0 +1,158 @@
+"""`search`: one good plan, by simulated annealing over the moves."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from ..port.goal import WEIGHTS, Goal, Weights, cap_slack
+from ..port.instance import Instance
+from ..port.objectives import evaluate
+from ..port.plan import Plan
+from ..port.result import Result
+from ..port.values import InputError, whole
+from .board import Board, below, value, violation
+from .compiled import compiled
+from .decoder import START, Decoder, read
+from .moves import step
+
+BATCH = 200  # moves between two looks at the clock
+MOVES_PER_VESSEL = 2000  # the default budget
+HOT, COLD = 2.0, 0.15  # temperatures, as shares of what the average vessel loses to the others
+POLISH_FROM = 0.95
+COOLING_MOVES, POWER = 30, 2
+GRAFT_WIDTHS = (1, 2, 3, 5, 8)
+
+
+@compiled
+def _anneal(b: Board, moves: int, temperature: float, rows: np.ndarray, best: np.ndarray) -> None:
+    """Walk, and record in `best` the lowest plan that keeps the caps.
+
+    Each of `rows` is three weights and a limit. The first row is the objective and its record; the rest are caps.
+    """
+    state = b.state[0]
+    for move in range(moves + 1):
+        if (move == 0 or step(b, below(b, len(b.ships)), temperature)) and violation(b) == 0:
+            for k in range(len(rows) - 1, -1, -1):
+                total = rows[k, 0] * state["cost"] + rows[k, 1] * state["fuel"] + rows[k, 2] * state["kwh"]
+                if total >= rows[k, 3]:
+                    break
+                if k == 0:
+                    rows[0, 3] = total
+                    read(b, best)
+
+
+def search(
+    instance: Instance,
+    goal: Goal,
+    time_limit: float | None,
+    seed: int,
+    evaluations: int | None = None,
+    start: Plan | None = None,
+) -> Result:
+    """Anneal for `evaluations` moves, or else for the whole `time_limit`. A feasible `start` is never lost."""
+    if not isinstance(start, Plan | None):
+        raise InputError(f"start must be a Plan, such as result.plan, not {type(start).__name__}")
+    if evaluations is not None:
+        evaluations = whole("evaluations", evaluations, least=1)
+    elif time_limit is None:
+        evaluations = MOVES_PER_VESSEL * min(len(instance.vessels), 200)
+    run = _Annealing(instance, goal, seed)
+    run.begin(start)
+    message, began = "", time.perf_counter()  # compiling, on first use, is not counted against the limit
+    try:
+        run.spend(evaluations, time_limit)
+    except KeyboardInterrupt:
+        message = "Interrupted: this is the best plan so far."
+    seconds = time.perf_counter() - began
+    plans = [plan for plan in (run.best_plan(), start) if plan is not None and goal.admits(instance, plan)]
+    if not plans:
+        message = "The search found no plan that keeps every rule and cap. cat or vat can tell whether one exists."
+        return Result(instance, "search", "unknown", (), goal, None, seconds, message, evaluations=run.moves)
+    calls = min(plans, key=lambda plan: goal.value(evaluate(instance, plan)))
+    plan = Plan([calls[v.name] for v in instance.vessels]) if calls is start else calls
+    return Result(instance, "search", "feasible", [plan], goal, None, seconds, message, evaluations=run.moves)
+
+
+class _Annealing:
+    def __init__(self, instance: Instance, goal: Goal, seed: int) -> None:
+        self.goal = goal
+        self.decoder = Decoder(instance, goal.arrivals, seed)
+        caps = [(*WEIGHTS[name], cap + cap_slack(cap) / 2) for name, cap in goal.caps.items()]
+        self.rows = np.array([(*goal.weights, math.inf), *caps])
+        self.shadow = np.full(len(caps), 0.1)  # what a unit over each cap is made to cost
+        self.best = self.decoder.genome()
+        self.moves = 0
+
+    def begin(self, start: Plan | None) -> None:
+        self.decoder.aim(self.goal.weights)
+        self.decoder.build()
+        self._walk(0, 0.0)
+        if start is not None:
+            self.decoder.decode(self.decoder.encode(start))
+            self.decoder.aim(self.goal.weights)
+            self._walk(0, 0.0)
+
+    def spend(self, evaluations: int | None, time_limit: float | None) -> None:
+        """Split the budget into coolings. Each starts afresh, and hands its best stretches to the best plan."""
+        began = time.perf_counter()
+
+        def progress() -> float:
+            elapsed = (time.perf_counter() - began) / (time_limit or math.inf)
+            return self.moves / evaluations if evaluations and elapsed < 1 else elapsed
+
+        length = COOLING_MOVES * len(self.best) ** POWER
+        while (now := progress()) < 1:
+            if self.moves > BATCH and not self.goal.caps:
+                self.decoder.build(noise=0.3)
+            self._cool(progress, now, math.inf if self.goal.caps else length, evaluations or math.inf)
+
+    def _cool(self, progress: Callable[[], float], since: float, length: float, evaluations: float) -> None:
+        """One fall from HOT to COLD and a last descent, over `length` moves or the rest of the budget."""
+        board, first = self.decoder.board, self.moves
+        rival, rival_value = self.best.copy(), self.rows[0, 3]
+        self.rows[0, 3] = math.inf
+        try:
+            done, polishing = 0.0, False
+            while done < 1:
+                loss = (value(board) - board.ships["floor"].sum()) / len(board.ships)
+                heat = 0.0 if polishing else HOT * (COLD / HOT) ** (done / POLISH_FROM)
+                self._walk(int(min(BATCH, evaluations - self.moves)), heat * max(loss, 0.0))
+                if len(self.shadow):
+                    self._price_caps(1.5 - 0.48 * done)
+                done = max((self.moves - first) / length, (progress() - since) / (1 - since))
+                if done >= POLISH_FROM and not polishing and self.rows[0, 3] < math.inf:
+                    polishing = self.decoder.decode(self.best)
+        finally:
+            if rival_value < self.rows[0, 3]:
+                self.best, rival, self.rows[0, 3], rival_value = rival, self.best, rival_value, self.rows[0, 3]
+        if rival_value < math.inf:
+            self._graft(rival)
+
+    def _graft(self, rival: np.ndarray) -> None:
+        """Try each stretch of the rival's plan that serves the same vessels as a stretch of the best plan."""
+        ours, theirs = self.best[:, START].argsort(kind="stable"), rival[:, START].argsort(kind="stable")
+        same_so_far = np.maximum.accumulate(theirs.argsort()[ours]) == np.arange(len(ours))
+        cuts = [0, *(np.flatnonzero(same_so_far) + 1)]
+        for width in GRAFT_WIDTHS:
+            for first, last in zip(cuts, cuts[width:], strict=False):
+                child, stretch = self.best.copy(), ours[first:last]
+                child[stretch] = rival[stretch]
+                if not np.array_equal(child, self.best) and self.decoder.decode(child):
+                    self._walk(0, 0.0)
+
+    def _walk(self, moves: int, temperature: float) -> None:
+        _anneal(self.decoder.board, moves, temperature, self.rows, self.best)
+        self.moves += moves
+
+    def _price_caps(self, factor: float) -> None:
+        """Raise the price of each broken cap and lower the others, so that the walk stays near the boundary."""
+        state = self.decoder.board.state[0]
+        over = self.rows[1:, :3] @ [state["cost"], state["fuel"], state["kwh"]] > self.rows[1:, 3]
+        self.shadow = np.clip(self.shadow * np.where(over, factor, 1 / factor), 1e-4, 1e4)
+        self.decoder.aim(Weights(*(self.rows[0, :3] + self.shadow @ self.rows[1:, :3])))
+
+    def best_plan(self) -> Plan | None:
+        found = self.rows[0, 3] < math.inf and self.decoder.decode(self.best)
+        return self.decoder.plan() if found else None

@@ -1,0 +1,217 @@
+"""Finding room on the board for one vessel."""
+
+from numpy import inf
+
+from .board import EPS, NEAR, RIGHTMOST, Board, at_berth, count_cranes, fuel, open_from, open_until, put, stay, uniform, weigh
+from .compiled import compiled, inlined
+
+
+@compiled
+def balance(b: Board, i: int, gain: float) -> float:
+    """The arrival at which an hour's delay adds just `gain` to the weighted fuel, within the vessel's range."""
+    ship, weight = b.ships[i], b.state[0]["w_fuel"]
+    if ship["first"] == ship["last"] or weight * ship["c0"] <= gain:
+        return ship["last"]
+    hours = (weight * ship["c1m"] * (ship["mu"] - 1) / (weight * ship["c0"] - gain)) ** (1 / ship["mu"])
+    return min(max(ship["sails"] + hours, ship["first"]), ship["last"])
+
+
+@compiled
+def aim(b: Board, i: int) -> None:
+    """Set vessel i's best arrivals at the current weights: when late, when free, and when it has to wait."""
+    ship, state = b.ships[i], b.state[0]
+    ship["hurried"] = balance(b, i, -state["w_cost"] * ship["late_cost"])
+    ship["relaxed"] = balance(b, i, 0.0)
+    ship["wish"] = balance(b, i, state["w_cost"] * ship["wait_cost"] + state["w_energy"] * ship["kw"])
+    ship["wish_fuel"] = fuel(b, i, ship["wish"])
+    hours, tariff = inf, inf
+    for mode in range(ship["modes"]):
+        hours = min(hours, b.modes[i, mode]["hours"])
+    for k in range(len(b.quays)):
+        tariff = min(tariff, b.tariffs[i, k])
+    start = ideal_start(b, i, hours)
+    ship["floor"] = timing(b, i, start, start + hours) + state["w_cost"] * tariff  # no call of its is cheaper
+
+
+@inlined
+def ideal_start(b: Board, i: int, hours: float) -> float:
+    """When vessel i would berth in an empty port: in time to leave when due, unless that burns too much."""
+    ship = b.ships[i]
+    return min(max(ship["due"] - hours, ship["hurried"]), ship["relaxed"])
+
+
+@inlined
+def timing(b: Board, i: int, start: float, departure: float) -> float:
+    """The weighted value of berthing at these times."""
+    cost, burnt, kwh = stay(b, i, start, departure)
+    return weigh(b, cost, burnt, kwh)
+
+
+@inlined
+def best_gap(
+    b: Board, i: int, cranes: int, start: float, departure: float, wish: float, per_metre: float, lean: float
+) -> tuple[float, int, float, float, float]:
+    """The cheapest place for vessel i between these times, at each quay's `charge` plus its metres from `wish`.
+
+    Returns the price (infinite if there is no room), terminal and position; then the first departure and the
+    last berthing among the vessels in its way, which are the next times worth trying.
+    """
+    count, state, length = at_berth(b, start, departure), b.state[0], b.ships[i]["length"]
+    freed, blocked = inf, -inf
+    for k in range(count):  # sort them from left to right
+        j = b.work[NEAR, k]
+        freed, blocked = min(freed, b.calls[j]["departure"]), max(blocked, b.calls[j]["start"])
+        while k > 0 and b.calls[b.work[NEAR, k - 1]]["position"] > b.calls[j]["position"]:
+            b.work[NEAR, k] = b.work[NEAR, k - 1]
+            k -= 1
+        b.work[NEAR, k] = j
+    best, terminal, position = inf, -1, 0.0
+    if not state["rail"] and _busiest(b, count, start) + cranes > state["cranes"]:
+        return best, terminal, position, freed, blocked
+    b.work[RIGHTMOST, count] = 0
+    for k in range(count - 1, -1, -1):
+        b.work[RIGHTMOST, k] = max(b.work[RIGHTMOST, k + 1], b.calls[b.work[NEAR, k]]["right"])
+
+    low, left, k = 0.0, 0, 0
+    for gap in range(count + 1):
+        high = b.calls[b.work[NEAR, gap]]["position"] if gap < count else inf
+        if high - low >= length - EPS and left + cranes + b.work[RIGHTMOST, gap] <= state["cranes"]:
+            while k < len(b.quays):
+                quay = b.quays[k]
+                first, last = max(low, quay["begin"]), min(high, quay["end"]) - length
+                if first <= last + EPS and quay["opens"] - EPS <= start <= quay["closes"] + EPS:
+                    spot = max(first, min(wish + lean, last))
+                    charge = quay["charge"] + per_metre * abs(spot - wish)
+                    if charge < best:
+                        best, terminal, position = charge, k, spot
+                if quay["end"] > high:
+                    break
+                k += 1
+        if gap < count:
+            j = b.work[NEAR, gap]
+            low, left = max(low, high + b.ships[j]["length"]), max(left, b.calls[j]["left"])
+    return best, terminal, position, freed, blocked
+
+
+@compiled
+def _busiest(b: Board, count: int, start: float) -> int:
+    """The most cranes that the listed vessels use at one moment from `start` on."""
+    most = 0
+    for k in range(count):
+        moment, busy = max(start, b.calls[b.work[NEAR, k]]["start"]) + EPS, 0
+        for m in range(count):
+            call = b.calls[b.work[NEAR, m]]
+            if call["start"] < moment < call["departure"]:
+                busy += call["cranes"]
+        most = max(most, busy)
+    return most
+
+
+@inlined
+def offer_quays(b: Board, i: int, only: int) -> float:
+    """Set what each quay charges vessel i, and return the least. Full quays, and all but `only` (if given), refuse."""
+    least = inf
+    for k in range(len(b.quays)):
+        quay = b.quays[k]
+        room = quay["cargo"] + b.ships[i]["teu"] <= quay["max_teu"] + EPS
+        usable = room and b.tariffs[i, k] < inf and (only < 0 or only == k)
+        quay["charge"] = b.state[0]["w_cost"] * b.tariffs[i, k] if usable else inf
+        least = min(least, quay["charge"])
+    return least
+
+
+@inlined
+def later(b: Board, start: float, freed: float) -> float:
+    """The next start worth trying: when a vessel in the way leaves or a terminal opens."""
+    closes = -inf
+    for k in range(len(b.quays)):
+        if b.quays[k]["charge"] < inf:
+            closes = max(closes, b.quays[k]["closes"])
+            if b.quays[k]["opens"] > start + EPS:
+                freed = min(freed, b.quays[k]["opens"])
+    start = open_from(b.entering, freed)
+    return start if start <= closes + EPS else inf
+
+
+@inlined
+def _earlier(b: Board, i: int, start: float, hours: float, blocked: float) -> float:
+    """The previous start worth trying: to be gone when a vessel in the way comes, or in before a terminal closes."""
+    latest = open_until(b.leaving, blocked) - hours
+    for k in range(len(b.quays)):
+        if b.quays[k]["charge"] < inf and b.quays[k]["closes"] < start - EPS:
+            latest = max(latest, b.quays[k]["closes"])
+    return _not_after(b, i, min(latest, start - EPS))
+
+
+@inlined
+def _not_after(b: Board, i: int, hour: float) -> float:
+    start = open_until(b.entering, hour)
+    return max(start, b.ships[i]["first"]) if start >= b.ships[i]["first"] - EPS / 2 else -inf
+
+
+@compiled
+def insert(b: Board, i: int, only: int, limit: float, noise: float) -> bool:
+    """Put vessel i in its cheapest free slot, if one costs less than `limit`.
+
+    With probability about `noise` it makes a choice that is worse for itself, and may leave room for others.
+    """
+    ship = b.ships[i]
+    wish, lean = ship["preferred"], 0.0
+    if ship["position_cost"] == 0:
+        wish = 0.0 if uniform(b) < 0.5 else b.quays[-1]["end"]
+    elif uniform(b) < noise * b.tune[0]:
+        wish += (uniform(b) - uniform(b)) * ship["length"] * b.tune[1]
+    elif uniform(b) < noise * b.tune[16]:
+        lean = inf if uniform(b) < 0.5 else -inf
+    mode = int(uniform(b) * ship["modes"]) if uniform(b) < b.tune[2] * noise else -1
+    by = inf
+    if ship["first"] < ship["last"] and uniform(b) < noise * b.tune[24]:
+        hours = b.modes[i, 0]["hours"]
+        by = max(ship["first"], ideal_start(b, i, hours) - uniform(b) * hours)
+    return insert_near(b, i, only, mode, wish, by, limit, noise * b.tune[3], lean)
+
+
+@compiled
+def insert_near(b: Board, i: int, only: int, forced: int, wish: float, by: float, limit: float, blink: float, lean: float) -> bool:
+    """`insert`, at terminal `only` and in mode `forced` (-1 for any), near position `wish`, aiming to berth by `by`.
+
+    For each crane count, walk away from the ideal start in both directions until time alone costs too much.
+    Each slot is overlooked with probability `blink`.
+    """
+    ship = b.ships[i]
+    count_cranes(b)
+    cheapest = offer_quays(b, i, only)
+    per_metre = max(b.state[0]["w_cost"] * ship["position_cost"], 1e-9)
+    best, terminal, mode, position, berthing = inf, -1, 0, 0.0, 0.0
+    for m in range(ship["modes"] - 1, -1, -1):
+        if forced >= 0 and m != forced:
+            continue
+        hours, cranes = b.modes[i, m]["hours"], b.modes[i, m]["cranes"]
+        ideal = min(ideal_start(b, i, hours), by)
+        rent = b.state[0]["rent"] * cranes
+        start, forward, blocked_at_ideal = open_from(b.entering, ideal), True, ideal + hours
+        while True:
+            if abs(start) < inf and timing(b, i, start, start + hours) + cheapest <= min(limit, best - rent):
+                departure = open_from(b.leaving, start + hours)
+                freed, blocked = inf, start + hours
+                if departure < inf:
+                    charge, k, spot, freed, blocked = best_gap(b, i, cranes, start, departure, wish, per_metre, lean)
+                    if charge < inf:
+                        total = charge + timing(b, i, start, departure)
+                        if total <= min(limit, best - rent) and uniform(b) > blink:
+                            best, terminal, mode, position, berthing = total + rent, k, m, spot, start
+                    if departure > start + hours + EPS:
+                        blocked = start + hours  # or it could catch the tide before
+                if start == ideal:
+                    blocked_at_ideal = blocked
+                start = later(b, start, freed) if forward else _earlier(b, i, start, hours, blocked)
+            elif forward and ideal > ship["first"]:
+                forward = False
+                start = _earlier(b, i, ideal, hours, blocked_at_ideal)
+                if open_from(b.entering, ideal) > ideal:
+                    start = _not_after(b, i, ideal)
+            else:
+                break
+    if terminal >= 0:
+        put(b, i, terminal, mode, position, berthing)
+    return terminal >= 0
