@@ -54,7 +54,9 @@ def augmecon(
             outcome, point = run.lexicographic(names[k:] + names[:k])
             if point is None and outcome.bound == math.inf:
                 message = why_infeasible(instance, goal, run.deadline)
-                return Result(instance, "augmecon", "infeasible", goal=goal, message=message, objectives=names)
+                return Result(
+                    instance, "augmecon", "infeasible", goal=goal, message=message, objectives=names
+                )
             if point is not None:
                 payoff.append({"first": names[k], **_values(point.score, names), "proven": point.proven})
         if payoff:
@@ -94,7 +96,9 @@ class _Run:
     def minimise(self, shares: Mapping[str, float], caps: Mapping[str, float], known: Plan | None) -> Outcome:
         """One subproblem, with up to twice its fair share of the time left."""
         caps = {n: min(c.get(n, math.inf) for c in (caps, self.goal.caps)) for n in {*caps, *self.goal.caps}}
-        goal = Goal(blend(shares), self.goal.arrivals, {n: c for n, c in sorted(caps.items()) if c < math.inf})
+        goal = Goal(
+            blend(shares), self.goal.arrivals, {n: c for n, c in sorted(caps.items()) if c < math.inf}
+        )
         seconds = 2 * (self.deadline - time.perf_counter()) / max(self.solves_left, 3)
         self.solves_left -= 1
         if seconds <= 0:
@@ -129,7 +133,10 @@ class _Run:
         shares = {names[0]: 1.0} | {n: REWARD * max(span[names[0]], 1.0) / span[n] for n in capped}
         # The loosest cap is none at all: with three objectives, a payoff table can understate the worst values.
         levels = [
-            [math.inf, *(low[n] + span[n] * k / (grid - 1) + cap_slack(low[n]) / 2 for k in range(grid - 2, -1, -1))]
+            [
+                math.inf,
+                *(low[n] + span[n] * k / (grid - 1) + cap_slack(low[n]) / 2 for k in range(grid - 2, -1, -1)),
+            ]
             for n in capped
         ]
         settled: list[tuple[dict[str, float], _Point | None]] = []

@@ -53,11 +53,15 @@ def _highs(model: BerthModel, seconds: float, cutoff: float) -> Answer:
     import highspy
 
     problem, constant = model.problem, model.objective.constant
-    problem += model.objective - constant + model.variable(0, 0)  # PuLP wants a variable, whatever the weights
+    problem += (
+        model.objective - constant + model.variable(0, 0)
+    )  # PuLP wants a variable, whatever the weights
     for rule in model.rules:
         problem += rule
     options = {"objective_bound": cutoff - constant, **HIGHS_NO_HEURISTICS} if cutoff < math.inf else {}
-    solver = pulp.HiGHS(msg=False, timeLimit=seconds, gapRel=RELATIVE_GAP / 10, gapAbs=ABSOLUTE_GAP / 10, **options)
+    solver = pulp.HiGHS(
+        msg=False, timeLimit=seconds, gapRel=RELATIVE_GAP / 10, gapAbs=ABSOLUTE_GAP / 10, **options
+    )
     problem.solve(solver)
 
     # PuLP 3 and 4 report time-outs in different ways, so ask HiGHS itself.
@@ -66,7 +70,13 @@ def _highs(model: BerthModel, seconds: float, cutoff: float) -> Answer:
     if status in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible, kinds.kObjectiveBound):
         return Answer(math.inf)
     linear = info.mip_node_count < 0
-    bound = info.mip_dual_bound if not linear else info.objective_function_value if status == kinds.kOptimal else -math.inf
+    bound = (
+        info.mip_dual_bound
+        if not linear
+        else info.objective_function_value
+        if status == kinds.kOptimal
+        else -math.inf
+    )
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Answer(bound + constant)
     values = {v.name: v.lowBound if v.varValue is None else v.varValue for v in model.variables}
@@ -87,15 +97,21 @@ def _scip(model: BerthModel, seconds: float, cutoff: float) -> Answer:
     def matrix(rows: list[Any]) -> Any:
         entries = [(c, n, column[v.name]) for n, row in enumerate(rows) for v, c in row.items()]
         values, i, j = zip(*entries, strict=True) if entries else ((), (), ())
-        return csr_array((values, (i, j)), shape=(len(rows), len(column))) @ x + [row.constant for row in rows]
+        return csr_array((values, (i, j)), shape=(len(rows), len(column))) @ x + [
+            row.constant for row in rows
+        ]
 
     constraints = []
     for sense in pulp.LpConstraintLE, pulp.LpConstraintEQ, pulp.LpConstraintGE:
         if rows := [rule for rule in model.rules if rule.sense == sense]:
-            constraints.append(matrix(rows) == 0 if sense == pulp.LpConstraintEQ else sense * matrix(rows) >= 0)
+            constraints.append(
+                matrix(rows) == 0 if sense == pulp.LpConstraintEQ else sense * matrix(rows) >= 0
+            )
     for mu in sorted({curve.mu for curve in model.curves}):
         curves = [curve for curve in model.curves if curve.mu == mu]
-        constraints += power_cones(x[[column[c.a.name] for c in curves]], x[[column[c.q.name] for c in curves]], mu)
+        constraints += power_cones(
+            x[[column[c.a.name] for c in curves]], x[[column[c.q.name] for c in curves]], mu
+        )
 
     constant = model.objective.constant
     objective = matrix([model.objective - constant])[0]
@@ -133,5 +149,7 @@ def _scip_settings(heuristics: bool) -> dict[str, Any]:
     defaults = scip.getParams()
     scip.setSeparating(SCIP_PARAMSETTING.OFF)
     scip.setHeuristics(SCIP_PARAMSETTING.FAST if heuristics else SCIP_PARAMSETTING.OFF)
-    scip.setParams({"numerics/feastol": 1e-7, "constraints/nonlinear/tightenlpfeastol": False, "nlp/disable": True})
+    scip.setParams(
+        {"numerics/feastol": 1e-7, "constraints/nonlinear/tightenlpfeastol": False, "nlp/disable": True}
+    )
     return {name: value for name, value in scip.getParams().items() if value != defaults[name]}

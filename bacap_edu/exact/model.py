@@ -1,6 +1,5 @@
 """The six rules and the three quantities as a PuLP model. CAT is this model; VAT adds cones to it."""
 
-
 from dataclasses import dataclass
 from itertools import combinations, count
 from typing import Any
@@ -65,7 +64,10 @@ class BerthModel:
         self.fuel = lpSum(self._fuel(ship) for ship in self.ships)
         self.energy = lpSum(s.vessel.engines.energy_kwh(s.departure - s.arrival) for s in self.ships)
         for name, cap in goal.caps.items():
-            self.add(WEIGHTS[name].of(self.cost, self.fuel, self.energy) * (1 / max(1, abs(cap)) ** 0.5) <= cap / max(1, abs(cap)) ** 0.5)
+            self.add(
+                WEIGHTS[name].of(self.cost, self.fuel, self.energy) * (1 / max(1, abs(cap)) ** 0.5)
+                <= cap / max(1, abs(cap)) ** 0.5
+            )
         self.objective = goal.weights.of(self.cost, self.fuel, self.energy)
 
     def variable(self, low: float, high: float | None, kind: str = "Continuous") -> Any:
@@ -88,7 +90,10 @@ class BerthModel:
 
     def _decisions(self, vessel: Vessel, r: Range) -> Decisions:
         offsets = self.port.offsets_m
-        at, mode = self._one_of(t.name for t in r.terminals), self._one_of(r.handling)  # (12), (20), (25), (26)
+        at, mode = (
+            self._one_of(t.name for t in r.terminals),
+            self._one_of(r.handling),
+        )  # (12), (20), (25), (26)
 
         def chosen(of: Any) -> Any:
             return sum(of(t) * at[t.name] for t in r.terminals)
@@ -122,7 +127,9 @@ class BerthModel:
         if self.port.crane_rule == "rail":
             below = self.variable(0, self.port.cranes - min(mode))  # whole by itself, once the order is fixed
             self.add(below + cranes <= self.port.cranes)
-        return Decisions(vessel, r, at, mode, position, leftmost, rightmost, arrival, start, departure, cranes, below)
+        return Decisions(
+            vessel, r, at, mode, position, leftmost, rightmost, arrival, start, departure, cranes, below
+        )
 
     def _in_a_window(self, hour: Any, windows: Any, first: float, last: float) -> None:
         near: list[Window] = [(max(a, first), min(b, last)) for a, b in windows if a <= last and b >= first]
@@ -142,9 +149,14 @@ class BerthModel:
             a, b = self.ships[one], self.ships[other]
             if a.range.first_start + min(a.range.handling.values()) <= b.range.last_start + 1e-9:
                 self.before[one, other] = before = self.variable(0, 1, "Integer")
-                self.add(a.departure <= b.start + (a.range.last_departure - b.range.first_start) * (1 - before))
+                self.add(
+                    a.departure <= b.start + (a.range.last_departure - b.range.first_start) * (1 - before)
+                )
                 ways.append(before)
-            if a.leftmost + a.vessel.length_m <= b.rightmost + 1e-9 and min(a.mode) + min(b.mode) <= self.port.cranes:
+            if (
+                a.leftmost + a.vessel.length_m <= b.rightmost + 1e-9
+                and min(a.mode) + min(b.mode) <= self.port.cranes
+            ):
                 left = self.variable(0, 1, "Integer")
                 reach = a.rightmost + a.vessel.length_m - b.leftmost
                 self.add(a.position + a.vessel.length_m <= b.position + max(reach, 0) * (1 - left))
@@ -179,11 +191,16 @@ class BerthModel:
     def _cost(self, ship: Decisions) -> Any:
         """(5)"""
         v = ship.vessel
-        cost = v.wait_cost * (ship.start - ship.arrival) + sum(v.tariffs.get(k, 0) * x for k, x in ship.at.items())
+        cost = v.wait_cost * (ship.start - ship.arrival) + sum(
+            v.tariffs.get(k, 0) * x for k, x in ship.at.items()
+        )
         if v.late_cost and v.due_h < ship.range.last_departure:
             late, first = self.variable(0, None), ship.range.first_start
             self.add(late >= ship.departure - v.due_h)
-            self.add(late >= sum(max(0, first + ship.range.handling[q] - v.due_h) * on for q, on in ship.mode.items()))
+            self.add(
+                late
+                >= sum(max(0, first + ship.range.handling[q] - v.due_h) * on for q, on in ship.mode.items())
+            )
             cost += v.late_cost * late
         if v.position_cost:
             away = self.variable(0, None)
@@ -204,6 +221,8 @@ class BerthModel:
         a, q = self.variable(low, high), self.variable(high ** (1 - mu), low ** (1 - mu))
         self.add(ship.arrival == v.sails_h + unit * a)
         self.curves.append(Curve(a, q, mu))
-        for x in np.geomspace(low, high, TANGENTS).tolist():  # the cones imply these; they give the solver a start
+        for x in np.geomspace(
+            low, high, TANGENTS
+        ).tolist():  # the cones imply these; they give the solver a start
             self.add(q >= x ** (1 - mu) + (1 - mu) * x**-mu * (a - x))
         return unit * (v.law.c0 * a + v.law.c1 * v.speed_kn(v.eta_h) ** mu * q)

@@ -29,12 +29,16 @@ DEFAULT_SECONDS = 60.0
 WARM_MOVES = 25  # times the square of the number of vessels
 
 
-def cat(instance: Instance, goal: Goal, time_limit: float | None, seed: int, start: Plan | None = None) -> Result:
+def cat(
+    instance: Instance, goal: Goal, time_limit: float | None, seed: int, start: Plan | None = None
+) -> Result:
     """Constant arrival times: a mixed-integer linear programme, in PuLP on HiGHS."""
     return _solve("cat", instance, goal, time_limit, seed, start)
 
 
-def vat(instance: Instance, goal: Goal, time_limit: float | None, seed: int, start: Plan | None = None) -> Result:
+def vat(
+    instance: Instance, goal: Goal, time_limit: float | None, seed: int, start: Plan | None = None
+) -> Result:
     """Variable arrival times: a mixed-integer cone programme, in CVXPY on SCIP."""
     return _solve("vat", instance, goal, time_limit, seed, start)
 
@@ -42,13 +46,17 @@ def vat(instance: Instance, goal: Goal, time_limit: float | None, seed: int, sta
 def refuse_if_large(instance: Instance) -> None:
     """The model grows with the square of the number of vessels."""
     port, vessels = instance.port, instance.vessels
-    choices = sum(len(port.terminals) + len(v.handling_h) + len(port.entering) + len(port.leaving) for v in vessels)
+    choices = sum(
+        len(port.terminals) + len(v.handling_h) + len(port.entering) + len(port.leaving) for v in vessels
+    )
     for size, limit, what in (
         (len(vessels), MAX_VESSELS, "vessels"),
         (choices, MAX_CHOICES, "choices of terminal, crane count and channel window"),
     ):
         if size > limit:
-            raise InputError(f"{instance.name} has {size:,} {what}; the exact model takes {limit:,}. Use search")
+            raise InputError(
+                f"{instance.name} has {size:,} {what}; the exact model takes {limit:,}. Use search"
+            )
 
 
 @dataclass(frozen=True)
@@ -73,7 +81,9 @@ def _solve(
     deadline = time.perf_counter() + seconds - spent
     outcome = optimise(instance, goal, deadline, start)
     if outcome.plan is None and outcome.bound == math.inf:
-        return Result(instance, method, "infeasible", goal=goal, message=why_infeasible(instance, goal, deadline))
+        return Result(
+            instance, method, "infeasible", goal=goal, message=why_infeasible(instance, goal, deadline)
+        )
     bound = min(outcome.bound, outcome.value)
     if outcome.proven:
         assert outcome.plan is not None
@@ -142,7 +152,11 @@ def _one_model(instance: Instance, goal: Goal, deadline: float, start: Plan | No
     known = Outcome(start, value, floor)
     if known.proven or time.perf_counter() > deadline:
         return known
-    cutoff = value - RELAX * backends.RELATIVE_GAP * value - backends.ABSOLUTE_GAP / len(instance.vessels) / 100 if start else math.inf
+    cutoff = (
+        value - RELAX * backends.RELATIVE_GAP * value - backends.ABSOLUTE_GAP / len(instance.vessels) / 100
+        if start
+        else math.inf
+    )
     open_ranges = ranges(instance, goal, cutoff)
     if open_ranges is None:
         return replace(known, bound=cutoff)

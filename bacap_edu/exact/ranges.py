@@ -26,7 +26,10 @@ def ranges(instance: Instance, goal: Goal, cutoff: float = math.inf) -> list[Ran
     """
     port, vessels = instance.port, instance.vessels
     horizon = _horizon(instance, goal)
-    limits = [(goal.weights, cutoff), *((WEIGHTS[name], cap + cap_slack(cap)) for name, cap in goal.caps.items())]
+    limits = [
+        (goal.weights, cutoff),
+        *((WEIGHTS[name], cap + cap_slack(cap)) for name, cap in goal.caps.items()),
+    ]
     budgets = []
     for weights, limit in limits:
         if limit < math.inf:
@@ -61,7 +64,9 @@ def _open_to(port: Port, vessel: Vessel, arrivals: str) -> tuple[list[Terminal],
 def _horizon(instance: Instance, goal: Goal) -> float:
     """A time by which some best plan is done: from the last arrival and opening on, serve one at a time."""
     port = instance.port
-    hour = max(*(v.arrival_range(goal.arrivals)[1] for v in instance.vessels), *(t.opens_h for t in port.terminals))
+    hour = max(
+        *(v.arrival_range(goal.arrivals)[1] for v in instance.vessels), *(t.opens_h for t in port.terminals)
+    )
     longest = max(max(handling_options(port, v).values()) for v in instance.vessels)
     if not port.entering and not port.leaving:
         return hour + sum(max(handling_options(port, v).values()) for v in instance.vessels)

@@ -41,9 +41,21 @@ def read_plan(model: BerthModel, answer: Answer) -> Plan:
     calls = []
     for i, ship in enumerate(ships):
         first, last = ship.vessel.arrival_range(model.goal.arrivals)
-        wish = min(max(answer(ship.arrival), first), last) if model.goal.caps else best_arrival(ship.vessel, model.goal)
+        wish = (
+            min(max(answer(ship.arrival), first), last)
+            if model.goal.caps
+            else best_arrival(ship.vessel, model.goal)
+        )
         place = terminal[i].name, position[i] - offsets[terminal[i].name]
         calls.append(
-            Call(ship.vessel.name, *place, min(wish, start[i]), start[i], departure[i], cranes[i], first_crane[i])
+            Call(
+                ship.vessel.name,
+                *place,
+                min(wish, start[i]),
+                start[i],
+                departure[i],
+                cranes[i],
+                first_crane[i],
+            )
         )
     return Plan(calls)

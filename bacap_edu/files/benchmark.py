@@ -47,7 +47,9 @@ def _vessel(name: str, values: list[float]) -> Vessel:
     length, arrival, due, position_cost, wait_cost, late_cost, preferred, least, most, *hours = values
     fewest = whole("the least number of cranes", least, least=1)
     if len(hours) != most - fewest + 1:
-        raise InputError(f"{fewest} to {most:g} cranes need one handling time each, but there are {len(hours)}")
+        raise InputError(
+            f"{fewest} to {most:g} cranes need one handling time each, but there are {len(hours)}"
+        )
     return Vessel(
         name,
         length_m=length * SECTION_M,

@@ -33,7 +33,9 @@ class Weights(NamedTuple):
 WEIGHTS = {
     "cost": Weights(1.0, 0.0, 0.0),
     "fuel_kg": Weights(0.0, 1.0, 0.0),
-    "emissions_kg": Weights(0.0, sum(sailing_emissions_kg(1).values()), sum(mooring_emissions_kg(1).values())),
+    "emissions_kg": Weights(
+        0.0, sum(sailing_emissions_kg(1).values()), sum(mooring_emissions_kg(1).values())
+    ),
 }
 
 

@@ -183,7 +183,9 @@ class Vessel:
         if self.distance_nm is None:
             return
         number(f"{self}: distance_nm", self.distance_nm, above=0)
-        number(f"{self}: with a voyage that begins at {self.sails_h:g} h, eta_h", self.eta_h, above=self.sails_h)
+        number(
+            f"{self}: with a voyage that begins at {self.sails_h:g} h, eta_h", self.eta_h, above=self.sails_h
+        )
         speed = self.speed_kn(self.eta_h)
         if not self.min_speed_kn - 1e-9 <= speed <= self.max_speed_kn + 1e-9:
             raise InputError(

@@ -48,10 +48,10 @@ def _why_no_terminal(port: Port, vessel: Vessel, arrivals: str) -> str:
         return f"{vessel} carries {vessel.teu:g} TEU; no terminal that it fits takes more than {most:g}"
     arrival, closes = vessel.arrival_range(arrivals)[0], max(t.closes_h for t in roomy)
     if arrival > closes:
-        return f"{vessel} cannot arrive before {arrival:.5g} h; the last terminal for it closes at {closes:g} h"
-    if all(
-        next_open(port.entering, max(arrival, t.opens_h)) > min(t.closes_h, 1e300) for t in roomy
-    ):
+        return (
+            f"{vessel} cannot arrive before {arrival:.5g} h; the last terminal for it closes at {closes:g} h"
+        )
+    if all(next_open(port.entering, max(arrival, t.opens_h)) > min(t.closes_h, 1e300) for t in roomy):
         return f"{vessel} arrives at {arrival:.5g} h or later, and finds no entering window while a terminal is open"
     return f"{vessel} cannot be handled before the last leaving window closes at {port.leaving[-1][1]:g} h"
 

@@ -110,7 +110,10 @@ class Result:
             {
                 **vars(call),
                 "speed_kn": vessels[call.vessel].speed_kn(call.arrival_h) or None,
-                **{name: getattr(accounts[call.vessel], name) for name in ("wait_h", "late_h", "cost", "fuel_kg")},
+                **{
+                    name: getattr(accounts[call.vessel], name)
+                    for name in ("wait_h", "late_h", "cost", "fuel_kg")
+                },
             }
             for call in self.plan
         )
@@ -155,7 +158,11 @@ class Result:
 
     def _repr_html_(self) -> str:
         heading, *rest = self.summary().splitlines()
-        return tables.html(self.to_frame(), heading) + tables.notes(rest) if self.plans else tables.notes([heading, *rest])
+        return (
+            tables.html(self.to_frame(), heading) + tables.notes(rest)
+            if self.plans
+            else tables.notes([heading, *rest])
+        )
 
 
 def _objectives(score: Score) -> dict[str, float]:

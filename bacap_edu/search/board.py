@@ -15,7 +15,39 @@ from ..port.obstacles import first_start, handling_options
 from .compiled import compiled, inlined
 
 EPS = 1e-7
-TUNE=np.array([.25,1,2.5,.13,6,.1,.45,13,.45,3.5,.45,0,.75,1.6,.85,0,.85,.15,.55,3.3,1,.5,1e-4,.1,.5,.5,1,.3,.5])
+TUNE = np.array(
+    [
+        0.25,
+        1,
+        2.5,
+        0.13,
+        6,
+        0.1,
+        0.45,
+        13,
+        0.45,
+        3.5,
+        0.45,
+        0,
+        0.75,
+        1.6,
+        0.85,
+        0,
+        0.85,
+        0.15,
+        0.55,
+        3.3,
+        1,
+        0.5,
+        1e-4,
+        0.1,
+        0.5,
+        0.5,
+        1,
+        0.3,
+        0.5,
+    ]
+)
 
 
 def _record(floats: str, ints: str = "") -> np.dtype:
@@ -30,7 +62,9 @@ SHIP = _record(
 )
 MODE = _record("hours", "cranes")
 QUAY = _record("begin end opens closes min_teu max_teu cargo charge")
-CALL = _record("start departure position anchor cost fuel kwh", "placed terminal mode cranes left right queued saved")
+CALL = _record(
+    "start departure position anchor cost fuel kwh", "placed terminal mode cranes left right queued saved"
+)
 STATE = _record(
     "w_cost w_fuel w_energy cost fuel kwh longest_stay rent", "cranes rail timed placed journal queued random"
 )
@@ -77,7 +111,10 @@ def new_board(instance: Instance, arrivals: str) -> Board:
         for t, begin in zip(port.terminals, port.offsets_m.values(), strict=True)
     ]
     tariffs = [
-        [v.tariffs.get(t.name, 0.0) if first_start(port, t, v, arrivals) < inf else inf for t in port.terminals]
+        [
+            v.tariffs.get(t.name, 0.0) if first_start(port, t, v, arrivals) < inf else inf
+            for t in port.terminals
+        ]
         for v in instance.vessels
     ]
     state = np.zeros(1, STATE)
@@ -87,7 +124,8 @@ def new_board(instance: Instance, arrivals: str) -> Board:
     return Board(
         *(ships, modes, np.array(quays, QUAY), np.array(tariffs, float), entering, leaving, state),
         *(np.zeros(n, CALL), np.zeros(n, np.int64), np.zeros(n, CALL), np.zeros(n, np.int64)),
-        np.zeros((4, n + 1), np.int64),TUNE
+        np.zeros((4, n + 1), np.int64),
+        TUNE,
     )
 
 
@@ -108,19 +146,30 @@ def below(b: Board, n: int) -> int:
 @inlined
 def open_from(windows: np.ndarray, hour: float) -> float:
     """The first moment from `hour` on that lies in a window."""
-    for w in range(len(windows)):
-        if hour <= windows[w, 1] + EPS:
-            return max(hour, windows[w, 0])
-    return inf
+    w = window_at(windows, hour)
+    return max(hour, windows[w, 0]) if w < len(windows) else inf
 
 
 @inlined
 def open_until(windows: np.ndarray, hour: float) -> float:
     """The last moment up to `hour` that lies in a window."""
-    for w in range(len(windows) - 1, -1, -1):
-        if hour >= windows[w, 0] - EPS:
-            return min(hour, windows[w, 1])
-    return -inf
+    w = window_at(windows, hour)
+    if w < len(windows) and hour >= windows[w, 0] - EPS:
+        return min(hour, windows[w, 1])
+    return windows[w - 1, 1] if w > 0 else -inf
+
+
+@inlined
+def window_at(windows: np.ndarray, hour: float) -> int:
+    """How many of the windows have closed by this hour."""
+    low, high = 0, len(windows)
+    while low < high:
+        middle = (low + high) >> 1
+        if windows[middle, 1] + EPS < hour:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @inlined

@@ -17,7 +17,9 @@ def compiled(function: F, inline: bool = False) -> F:
 
     These functions make no arrays, so Numba's reference counting, which would triple their time, is off.
     """
-    kernel = njit(cache=True, _nrt=False, error_model="numpy", nogil=True, forceinline=inline, no_cfunc_wrapper=True)(function)
+    kernel = njit(
+        cache=True, _nrt=False, error_model="numpy", nogil=True, forceinline=inline, no_cfunc_wrapper=True
+    )(function)
     if hasattr(kernel, "stats"):
         # Numba notices a change in a function's own file, but not in the files of those that it calls.
         name = f"{Path(function.__code__.co_filename).stem}.{function.__name__}-*.nbi"

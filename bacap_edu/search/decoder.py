@@ -63,7 +63,11 @@ def read(b: Board, genome: np.ndarray) -> None:
     """Write the plan on the board into a genome."""
     for i in range(len(genome)):
         call = b.calls[i]
-        genome[i, START], genome[i, TERMINAL], genome[i, CRANES] = call["start"], call["terminal"], call["cranes"]
+        genome[i, START], genome[i, TERMINAL], genome[i, CRANES] = (
+            call["start"],
+            call["terminal"],
+            call["cranes"],
+        )
         genome[i, POSITION] = call["position"] - b.quays[call["terminal"]]["begin"]
         genome[i, ARRIVAL] = b.ships[i]["wish"]
 
@@ -142,7 +146,9 @@ class Decoder:
         """
         genome = np.ascontiguousarray(genome, dtype=float)
         if genome.shape != (len(self.instance.vessels), len(GENES)) or not np.isfinite(genome).all():
-            raise InputError(f"A genome needs a row for each vessel, of finite numbers for {', '.join(GENES)}")
+            raise InputError(
+                f"A genome needs a row for each vessel, of finite numbers for {', '.join(GENES)}"
+            )
         _decode(self.board, genome, genome[:, START].argsort(kind="stable"))
         return _repair(self.board, REPAIR_MOVES)
 

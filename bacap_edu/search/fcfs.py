@@ -94,7 +94,9 @@ def _first_call(
         for gap in range(len(others) + 1):
             low = max([offset] + [right for _, right, _ in others[:gap]])
             high = min([offset + terminal.length_m] + [left for left, _, _ in others[gap : gap + 1]])
-            if high - low >= vessel.length_m - EPS and (first := _free_crane(port, cranes, others, gap, start)):
+            if high - low >= vessel.length_m - EPS and (
+                first := _free_crane(port, cranes, others, gap, start)
+            ):
                 wish = vessel.preferred_m or 0.0
                 position = max(low, min(wish, high - vessel.length_m))
                 spots.append((abs(position - wish), position, first))
@@ -112,7 +114,9 @@ def _free_crane(port: Port, cranes: int, others: list[Hull], gap: int, start: fl
     calls = [call for _, _, call in others]
     if port.crane_rule == "pool":
         moments = [max(start, c.start_h) + EPS for c in calls]
-        busy = max((sum(c.cranes for c in calls if c.start_h < t < c.departure_h) for t in moments), default=0)
+        busy = max(
+            (sum(c.cranes for c in calls if c.start_h < t < c.departure_h) for t in moments), default=0
+        )
         return 1 if busy + cranes <= port.cranes else None
     first = max((c.first_crane + c.cranes for c in calls[:gap]), default=1)
     stop = min((c.first_crane for c in calls[gap:]), default=port.cranes + 1)

@@ -54,7 +54,9 @@ def mosa(
         yield toolbox.archive(walkers)
         for n in range(iterations):
             run.rescale(front)
-            walkers = [toolbox.wander(w, toolbox.restart(w), heat * cooling**n) for w in walkers if not run.spent()]
+            walkers = [
+                toolbox.wander(w, toolbox.restart(w), heat * cooling**n) for w in walkers if not run.spent()
+            ]
             yield toolbox.archive(walkers)
 
     return run.follow("mosa", rounds(), iterations, progress)

@@ -18,6 +18,7 @@ from .board import (
     value,
     violation,
     weigh,
+    window_at,
 )
 from .compiled import compiled
 from .slots import best_gap, ideal_start, insert, insert_near, offer_quays, timing
@@ -64,7 +65,11 @@ def ruin(b: Board, seed: int) -> None:
         hour = b.ships[seed]["relaxed"]
     lift(b, seed)
     count = below(b, int(b.tune[4]))
-    reach = len(b.ships) if uniform(b) < (b.tune[23] if len(b.quays) > 1 else 0.02) else 1 + below(b, int(b.tune[19]) - 1 + len(b.quays))
+    reach = (
+        len(b.ships)
+        if uniform(b) < (b.tune[23] if len(b.quays) > 1 else 0.02)
+        else 1 + below(b, int(b.tune[19]) - 1 + len(b.quays))
+    )
     for _ in range(min(count, state["placed"])):
         middle = rank(b, hour)
         low, high = max(0, middle - reach), min(state["placed"], middle + reach)
@@ -160,7 +165,17 @@ def resequence(b: Board, seed: int, limit: float) -> None:
         elif uniform(b) < b.tune[8]:
             done = insert_near(b, i, -1, old["mode"], old["position"], old["start"], budget, 0.0, 0.0)
         else:
-            done = insert_near(b, i, -1, -1 if uniform(b) < b.tune[14] else old["mode"], b.ships[i]["preferred"] if b.ships[i]["position_cost"] else old["position"], old["start"], budget, 0.0, 0.0)
+            done = insert_near(
+                b,
+                i,
+                -1,
+                -1 if uniform(b) < b.tune[14] else old["mode"],
+                b.ships[i]["preferred"] if b.ships[i]["position_cost"] else old["position"],
+                old["start"],
+                budget,
+                0.0,
+                0.0,
+            )
         if not done:
             return
 
@@ -211,11 +226,11 @@ def _room(b: Board, i: int, sign: float, hard: float) -> tuple[float, float]:
         hard = min(hard, quay["closes"] - own["start"])
     else:
         hard = min(hard, own["start"] - max(quay["opens"], b.ships[i]["first"]))
-    edge = 1 if sign > 0 else 0
-    for windows, hour in ((b.entering, own["start"]), (b.leaving, own["departure"])):
-        for w in range(len(windows)):
-            if windows[w, 0] - EPS <= hour <= windows[w, 1] + EPS and (sign > 0 or hour == own["start"]):
-                hard = min(hard, abs(windows[w, edge] - hour))
+    window = b.entering[window_at(b.entering, own["start"])]
+    hard = min(hard, window[1] - own["start"] if sign > 0 else own["start"] - window[0])
+    if sign > 0:
+        handled = own["start"] + b.modes[i, own["mode"]]["hours"]
+        hard = min(hard, b.leaving[window_at(b.leaving, own["departure"]), 1] - handled)
     soft, k = hard, rank(b, own["start"]) if sign > 0 else rank(b, own["start"]) - 1
     while 0 <= k < b.state[0]["placed"]:
         j = b.by_start[k]
@@ -305,7 +320,9 @@ def step(b: Board, seed: int, temperature: float) -> bool:
     else:
         limit = value(b) - temperature * math.log(uniform(b)) + 1e-6
         timed = b.state[0]["timed"]
-        b.state[0]["rent"] = -math.log(uniform(b)) * temperature * b.tune[26] if uniform(b) < b.tune[25] else 0.0
+        b.state[0]["rent"] = (
+            -math.log(uniform(b)) * temperature * b.tune[26] if uniform(b) < b.tune[25] else 0.0
+        )
         hope = limit + (b.tune[20] * temperature if timed else 0.0)
         if timed and uniform(b) < b.tune[17]:
             slide(b, seed, uniform(b) < 0.5)

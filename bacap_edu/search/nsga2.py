@@ -35,7 +35,10 @@ def nsga2(
     Each generation breeds `crossover` (PC) times the population in children and `mutation` (PM) times it in
     mutants. A mutant has each gene redrawn with probability `mutation_rate` (MU), and then tries `polish` moves.
     """
-    iterations, size = whole("iterations", iterations, least=0), whole("population", population, least=4, most=10_000)
+    iterations, size = (
+        whole("iterations", iterations, least=0),
+        whole("population", population, least=4, most=10_000),
+    )
     children = round(size * number("crossover", crossover, least=0, most=1))
     mutants = round(size * number("mutation", mutation, least=0, most=1))
     rate, polish = number("mutation_rate", mutation_rate, least=0, most=1), whole("polish", polish, least=0)
@@ -58,7 +61,11 @@ def nsga2(
             for n in range(0 if len(run.history) > iterations else children + mutants):
                 if run.spent():
                     break
-                child = toolbox.mate(next(parents), next(parents)) if n < children else toolbox.mutate(next(parents))
+                child = (
+                    toolbox.mate(next(parents), next(parents))
+                    if n < children
+                    else toolbox.mutate(next(parents))
+                )
                 if child is not None:
                     people.append(child)
 

@@ -126,7 +126,9 @@ class Run:
         points = np.array([member.point for member in front])[:, self._columns]
         self.span = np.maximum(np.ptp(points, axis=0), 1e-3 * points.max(axis=0) + 1e-3)
 
-    def follow(self, method: str, rounds: Iterator[Sequence[Individual]], total: int, progress: Progress) -> Result:
+    def follow(
+        self, method: str, rounds: Iterator[Sequence[Individual]], total: int, progress: Progress
+    ) -> Result:
         """Run the rounds, each of which yields its front, and return the last front, even if interrupted."""
         message = ""
         try:
@@ -151,7 +153,9 @@ class Run:
             "feasible" if plans else "unknown",
             plans,
             self.goal,
-            message=message if plans else f"{message} No plan was found that keeps every rule and cap.".strip(),
+            message=message
+            if plans
+            else f"{message} No plan was found that keeps every rule and cap.".strip(),
             objectives=self.names,
             evaluations=self.evaluations,
             history=tuple(self.history),

@@ -68,7 +68,9 @@ def search(
     seconds = time.perf_counter() - began
     plans = [plan for plan in (run.best_plan(), start) if plan is not None and goal.admits(instance, plan)]
     if not plans:
-        message = "The search found no plan that keeps every rule and cap. cat or vat can tell whether one exists."
+        message = (
+            "The search found no plan that keeps every rule and cap. cat or vat can tell whether one exists."
+        )
         return Result(instance, "search", "unknown", (), goal, None, seconds, message, evaluations=run.moves)
     calls = min(plans, key=lambda plan: goal.value(evaluate(instance, plan)))
     plan = Plan([calls[v.name] for v in instance.vessels]) if calls is start else calls
@@ -126,7 +128,12 @@ class _Annealing:
                     polishing = self.decoder.decode(self.best)
         finally:
             if rival_value < self.rows[0, 3]:
-                self.best, rival, self.rows[0, 3], rival_value = rival, self.best, rival_value, self.rows[0, 3]
+                self.best, rival, self.rows[0, 3], rival_value = (
+                    rival,
+                    self.best,
+                    rival_value,
+                    self.rows[0, 3],
+                )
         if rival_value < math.inf:
             self._graft(rival)
 

@@ -2,7 +2,21 @@
 
 from numpy import inf
 
-from .board import EPS, NEAR, RIGHTMOST, Board, at_berth, count_cranes, fuel, open_from, open_until, put, stay, uniform, weigh
+from .board import (
+    EPS,
+    NEAR,
+    RIGHTMOST,
+    Board,
+    at_berth,
+    count_cranes,
+    fuel,
+    open_from,
+    open_until,
+    put,
+    stay,
+    uniform,
+    weigh,
+)
 from .compiled import compiled, inlined
 
 
@@ -172,7 +186,9 @@ def insert(b: Board, i: int, only: int, limit: float, noise: float) -> bool:
 
 
 @compiled
-def insert_near(b: Board, i: int, only: int, forced: int, wish: float, by: float, limit: float, blink: float, lean: float) -> bool:
+def insert_near(
+    b: Board, i: int, only: int, forced: int, wish: float, by: float, limit: float, blink: float, lean: float
+) -> bool:
     """`insert`, at terminal `only` and in mode `forced` (-1 for any), near position `wish`, aiming to berth by `by`.
 
     For each crane count, walk away from the ideal start in both directions until time alone costs too much.
@@ -187,7 +203,7 @@ def insert_near(b: Board, i: int, only: int, forced: int, wish: float, by: float
         if forced >= 0 and m != forced:
             continue
         hours, cranes = b.modes[i, m]["hours"], b.modes[i, m]["cranes"]
-        ideal = min(ideal_start(b, i, hours), by)
+        ideal = min(ideal_start(b, i, hours), max(by, ship["first"]))
         rent = b.state[0]["rent"] * cranes
         start, forward, blocked_at_ideal = open_from(b.entering, ideal), True, ideal + hours
         while True:
@@ -195,7 +211,9 @@ def insert_near(b: Board, i: int, only: int, forced: int, wish: float, by: float
                 departure = open_from(b.leaving, start + hours)
                 freed, blocked = inf, start + hours
                 if departure < inf:
-                    charge, k, spot, freed, blocked = best_gap(b, i, cranes, start, departure, wish, per_metre, lean)
+                    charge, k, spot, freed, blocked = best_gap(
+                        b, i, cranes, start, departure, wish, per_metre, lean
+                    )
                     if charge < inf:
                         total = charge + timing(b, i, start, departure)
                         if total <= min(limit, best - rent) and uniform(b) > blink:

@@ -15,7 +15,14 @@ from ..port.values import InputError
 
 Front = Result | ArrayLike
 REFERENCE = 1.1  # hypervolume's reference point, on each shared axis
-HIGHER_IS_BETTER = {"hypervolume": True, "igd": False, "diversity": True, "mid": False, "sns": True, "ras": False}
+HIGHER_IS_BETTER = {
+    "hypervolume": True,
+    "igd": False,
+    "diversity": True,
+    "mid": False,
+    "sns": True,
+    "ras": False,
+}
 
 
 def points(front: Front) -> np.ndarray:
@@ -62,7 +69,9 @@ def shared_axes(fronts: Mapping[str, Front]) -> dict[str, np.ndarray]:
         raise InputError("Give at least one front, and all with the same number of objectives")
     best = moocore.filter_dominated(np.vstack(list(arrays.values())))
     low, span = best.min(axis=0), np.ptp(best, axis=0)
-    span = np.where(span > 1e-6 * np.abs(low) + 1e-9, span, np.maximum(np.abs(low), 1.0))  # an axis that is flat
+    span = np.where(
+        span > 1e-6 * np.abs(low) + 1e-9, span, np.maximum(np.abs(low), 1.0)
+    )  # an axis that is flat
     return {name: (array - low) / span for name, array in arrays.items()}
 
 

@@ -1,0 +1,62 @@
+"""Laying out the course in a folder, and starting Jupyter on it."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from .files.disk import BUNDLED
+from .port.values import InputError
+
+FIRST_LESSON = "notebooks/00_the_port.ipynb"
+DEFAULT_FOLDER = "bacap-course"
+
+
+def lay_out(folder: Path) -> list[Path]:
+    """Copy the lessons and data that the folder lacks, and return them. The assignments stay behind."""
+    data = (path for path in (BUNDLED / "data").rglob("*") if path.is_file())
+    copied = []
+    for source in sorted([*(BUNDLED / "notebooks").glob("*.ipynb"), *data]):
+        target = folder / source.relative_to(BUNDLED)
+        if not os.path.lexists(target):
+            try:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                draft = shutil.copyfile(source, target.with_name(f".{target.name}.part"))
+                draft.rename(target)
+            except OSError as error:
+                raise InputError(f"{target}: cannot be written: {error.strerror}") from None
+            copied.append(target)
+    return copied
+
+
+def lab(folder: Path | None, extra: list[str]) -> int:
+    """Open JupyterLab at the first lesson. A student works on copies, so an update never meets their edits."""
+    folder = (folder or Path(DEFAULT_FOLDER)).expanduser().resolve()
+    print(f"Your course is in {folder} ({len(lay_out(folder))} files added).", file=sys.stderr)
+    options = [
+        "--ServerApp.ip=127.0.0.1",
+        f"--ServerApp.root_dir={folder}",
+        f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}",
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--allow-root")
+    return serve(["jupyterlab", *options, *extra])
+
+
+def serve(arguments: list[str], **environment: str) -> int:
+    """Run a Python module as a server until it is stopped, with this Python as its kernel."""
+    command = [sys.executable, "-m", *arguments]
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    env = {**os.environ, "PATH": path, "JUPYTER_PREFER_ENV_PATH": "1", **environment}
+    if os.name == "posix":
+        sys.stderr.flush()
+        os.execve(command[0], command, env)
+    with subprocess.Popen(command, env=env) as server:
+        while True:
+            try:
+                return server.wait()
+            except KeyboardInterrupt:  # the server has had it too, and is shutting down
+                continue

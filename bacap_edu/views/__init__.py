@@ -1,0 +1,21 @@
+"""Altair charts and ipywidgets panels. Importing this makes Altair draw without the internet."""
+
+from .charts import bars, curves, emissions_chart, front_chart, fuel_chart
+from .diagram import berth_chart, crane_chart
+from .panel import Panel, choose, slider
+from .render import draw_offline
+
+draw_offline()
+
+__all__ = [
+    "Panel",
+    "bars",
+    "berth_chart",
+    "choose",
+    "crane_chart",
+    "curves",
+    "emissions_chart",
+    "front_chart",
+    "fuel_chart",
+    "slider",
+]

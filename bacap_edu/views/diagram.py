@@ -1,0 +1,189 @@
+"""The space-time diagram of a plan, and its use of cranes."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import altair as alt
+
+from ..port.checker import check
+from ..port.instance import Instance
+from ..port.plan import Call, Plan
+from .charts import CLASS_COLOURS, Span, scale, source
+
+KEY = CLASS_COLOURS | {
+    "waiting": "#444444",
+    "late": "#8B0A50",
+    "no berthing": "#DDDDDD",
+    "may enter": "#0072B2",
+    "may leave": "#CC79A7",
+    "breaks a rule": "#E60000",
+}
+CHARACTER_PX = 6.2
+Row = dict[str, Any]
+
+
+def time_span(*plans: Plan) -> tuple[float, float]:
+    """Hours that hold all these plans, with a margin."""
+    first = min((min(c.arrival_h, c.start_h) for plan in plans for c in plan), default=0.0)
+    last = max((c.departure_h for plan in plans for c in plan), default=1.0)
+    margin = max(0.03 * (last - first), 0.5)
+    return max(0.0, first - margin), last + margin
+
+
+def _time_axis(instance: Instance, hours: Span) -> Any:
+    title = f"Hours from {instance.origin:%a %d %b %Y %H:%M}" if instance.origin else "Time (h)"
+    return alt.X("x:Q", title=title, scale=scale(hours), axis=alt.Axis(grid=False))
+
+
+def berth_chart(
+    instance: Instance, plan: Plan, *, hours: Span = None, title: str = "", width: int = 600
+) -> Any:
+    """Time runs to the right and the wharf upwards; each vessel is a box, with its name and cranes where they fit.
+
+    A dashed line shows waiting and a dark bar lateness. A vessel that breaks a rule is outlined in red.
+    Give `hours` to hold the time axis still.
+    """
+    port, hours = instance.port, hours or time_span(plan)
+    vessels, offsets = {v.name: v for v in instance.vessels}, port.offsets_m
+    typical_m = sorted(v.length_m for v in instance.vessels)[len(vessels) // 2]
+    height = round(min(620, max(250, 26 * port.length_m / typical_m, 18 * len(offsets))))
+    metres, hour_px = port.length_m / height, width / (hours[1] - hours[0])  # per pixel; pixels per hour
+    broken = {name for v in check(instance, plan) if v.rule not in ("cargo", "calls") for name in v.vessels}
+
+    ground, boxes, marks, waits, labels = list(_ground(instance, hours, metres)), [], [], [], []
+    for call in plan:
+        if call.vessel not in vessels or call.terminal not in offsets:
+            continue
+        vessel, low = vessels[call.vessel], offsets[call.terminal] + call.position_m
+        box = _box(call.start_h, call.departure_h, low, low + vessel.length_m, vessel.vessel_class)
+        middle, late_h = low + vessel.length_m / 2, max(0.0, call.departure_h - vessel.due_h)
+        boxes.append({**box, "tip": _tip(instance, call, late_h)})
+        if call.start_h > call.arrival_h + 1e-3:
+            bow = low + 0.88 * vessel.length_m
+            waits.append(_box(call.arrival_h, call.start_h, bow, bow, "waiting"))
+        if late_h > 1e-3:
+            bar = min(5 * metres, vessel.length_m / 5)
+            marks.append(_box(max(vessel.due_h, call.start_h), call.departure_h, low, low + bar, "late"))
+        if call.vessel in broken:
+            marks.append({**box, "series": "breaks a rule"})
+        shown = max(call.start_h, hours[0]), min(call.departure_h, hours[1])
+        lines = _label(instance, call, (shown[1] - shown[0]) * hour_px, vessel.length_m / metres)
+        for n, line in enumerate(lines):
+            labels.append(
+                {"x": sum(shown) / 2, "y": middle + (len(lines) / 2 - n - 0.5) * 12 * metres, "text": line}
+            )
+
+    used = {row["series"] for row in ground + boxes + marks + waits}
+    key = alt.Scale(domain=[k for k in KEY if k in used], range=[c for k, c in KEY.items() if k in used])
+    colour = alt.Color(
+        "series:N", scale=key, legend=alt.Legend(title=None, symbolType="square", symbolOpacity=1, columns=5)
+    )
+    top = port.length_m + (14 * metres if port.entering or port.leaving else 0)
+    y = alt.Y("y:Q", title="Position on the wharf (m)", scale=scale((0, top)), axis=alt.Axis(grid=False))
+    point = {"x": _time_axis(instance, hours), "y": y}
+    area = {**point, "x2": "x2:Q", "y2": "y2:Q", "color": colour}
+    outlines = [row for row in marks if row["series"] != "late"]
+    edges = [_box(*hours, m, m, "") for m in list(offsets.values())[1:]]
+    names = [
+        {"x": hours[1], "y": offsets[t.name] + t.length_m / 2, "text": t.name}
+        for t in port.terminals
+        if t.length_m / metres >= 9
+    ]
+    quiet = {"clip": True, "aria": False}
+    layers = [
+        (ground, lambda c: c.mark_rect(**quiet).encode(**area)),
+        (edges, lambda c: c.mark_rule(color="#999", **quiet).encode(**point, x2="x2:Q")),
+        (
+            boxes,
+            lambda c: c.mark_rect(clip=True, opacity=0.8, stroke="white").encode(
+                **area, tooltip="tip:N", description="tip:N"
+            ),
+        ),
+        ([row for row in marks if row["series"] == "late"], lambda c: c.mark_rect(**quiet).encode(**area)),
+        (
+            outlines,
+            lambda c: c.mark_rect(filled=False, strokeWidth=2.5, **quiet).encode(
+                **point, x2="x2:Q", y2="y2:Q", stroke=alt.value(KEY["breaks a rule"])
+            ),
+        ),
+        (
+            waits,
+            lambda c: c.mark_rule(strokeDash=[3, 3], opacity=0.8, **quiet).encode(
+                **point, x2="x2:Q", color=colour
+            ),
+        ),
+        (labels, lambda c: c.mark_text(fontSize=11, **quiet).encode(**point, text="text:N")),
+        (
+            names,
+            lambda c: c.mark_text(align="left", dx=5, limit=80, aria=False).encode(**point, text="text:N"),
+        ),
+    ]
+    chart = alt.layer(*(draw(source(rows)) for rows, draw in layers if rows))
+    return chart.properties(width=width, height=height, title=title)
+
+
+def _box(x: float, x2: float, y: float, y2: float, series: str) -> Row:
+    return {"x": round(x, 3), "x2": round(x2, 3), "y": round(y, 1), "y2": round(y2, 1), "series": series}
+
+
+def _ground(instance: Instance, hours: Any, metres: float) -> Iterator[Row]:
+    """The hours in which a terminal takes no new vessel, and the channel's windows as strips along the top."""
+    port = instance.port
+    for terminal, low in zip(port.terminals, port.offsets_m.values(), strict=True):
+        for begin, end in (hours[0], terminal.opens_h), (terminal.closes_h, hours[1]):
+            if begin < end:
+                yield _box(begin, end, low, low + terminal.length_m, "no berthing")
+    for lane, name, windows in (2, "may enter", port.entering), (8, "may leave", port.leaving):
+        for opens, closes in windows:
+            if closes >= hours[0] and opens <= hours[1]:
+                yield _box(
+                    opens, closes, port.length_m + lane * metres, port.length_m + (lane + 5) * metres, name
+                )
+
+
+def _cranes(instance: Instance, call: Call) -> str:
+    if instance.port.crane_rule == "pool":
+        return f"{call.cranes} crane{'s' * (call.cranes != 1)}"
+    last = call.first_crane + call.cranes - 1
+    return f"crane {last}" if call.cranes == 1 else f"cranes {call.first_crane}-{last}"
+
+
+def _tip(instance: Instance, call: Call, late_h: float) -> str:
+    times = f"arrives {call.arrival_h:.1f} h, berths {call.start_h:.1f} h, leaves {call.departure_h:.1f} h"
+    late = f" ({late_h:.1f} h late)" if late_h > 0.05 else ""
+    return (
+        f"{call.vessel} at {call.terminal}, {call.position_m:.0f} m: {times}{late}, {_cranes(instance, call)}"
+    )
+
+
+def _label(instance: Instance, call: Call, width_px: float, height_px: float) -> list[str]:
+    """As much of the name and the cranes as fits in the box."""
+    room = int((width_px - 1) / CHARACTER_PX)
+    if height_px < 8 or room < min(len(call.vessel), 4):
+        return []
+    name = call.vessel if len(call.vessel) <= room else call.vessel[: room - 1] + "…"
+    cranes = _cranes(instance, call)
+    short = "#" + cranes.split()[1] if instance.port.crane_rule == "rail" else f"x{call.cranes}"
+    if height_px >= 25:
+        return [name, *[words for words in (cranes, short) if len(words) <= room][:1]]
+    return [f"{name} {short}" if len(name) + len(short) < room else name]
+
+
+def crane_chart(
+    instance: Instance, plan: Plan, *, hours: Span = None, title: str = "", width: int = 600
+) -> Any:
+    """The cranes in use over time, under a line at the number that the port has."""
+    hours, cranes = hours or time_span(plan), instance.port.cranes
+    moments = sorted({round(t, 4) for call in plan for t in (call.start_h, call.departure_h)})
+    rows = [
+        _box(begin, end, sum(c.cranes for c in plan if c.start_h < (begin + end) / 2 < c.departure_h), 0, "")
+        for begin, end in zip(moments, moments[1:], strict=False)
+    ]
+    top = max([cranes, *(row["y"] for row in rows)]) + 1
+    y = alt.Y("y:Q", title="Cranes in use", scale=scale((0, top)), axis=alt.Axis(tickMinStep=1, format="d"))
+    use = source(rows).mark_rect(color="#0072B2", stroke="#0072B2", strokeWidth=0.6, clip=True)
+    limit = source([{"y": cranes}]).mark_rule(color=KEY["breaks a rule"], strokeDash=[5, 3]).encode(y=y)
+    drawn = use.encode(
+        x=_time_axis(instance, hours), x2="x2:Q", y=y, y2="y2:Q", tooltip=alt.Tooltip("y:Q", title="Cranes")
+    )
+    return alt.layer(drawn, limit).properties(width=width, height=110, title=title)

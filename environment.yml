@@ -1,0 +1,9 @@
+# For conda and Binder. The dependencies themselves are listed in pyproject.toml.
+name: bacap-edu
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - --editable .
