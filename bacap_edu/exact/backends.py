@@ -26,6 +26,11 @@ def tolerance(value: float) -> float:
     return ABSOLUTE_GAP + RELATIVE_GAP * abs(value)
 
 
+def margin(value: float) -> float:
+    """The least improvement worth looking for. Summed over the parts of a problem, it stays within `tolerance`."""
+    return (tolerance(value) - ABSOLUTE_GAP) / 2 + ABSOLUTE_GAP / 1000
+
+
 @dataclass(frozen=True)
 class Answer:
     """`bound` is a lower bound, infinite if nothing is feasible. `values` gives each variable's value, by name."""

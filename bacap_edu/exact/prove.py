@@ -16,8 +16,7 @@ from ..port.objectives import evaluate
 from ..port.plan import Call, Plan
 from ..port.result import Result
 from ..port.values import InputError
-from . import backends
-from .backends import tolerance
+from .backends import margin, run, tolerance
 from .explain import explain
 from .model import BerthModel
 from .ranges import Alone, ranges
@@ -26,7 +25,7 @@ from .readout import read_plan
 MAX_VESSELS = 150
 MAX_CHOICES = 20_000  # vessels times their terminals, crane counts and channel windows
 DEFAULT_SECONDS = 60.0
-WARM_MOVES = 25  # times the square of the number of vessels
+WARM_MOVES = {"fixed": 25, "variable": 100}  # times the square of the number of vessels
 
 
 def cat(
@@ -105,7 +104,9 @@ def warm_start(
     """A plan to beat, and the seconds that it took."""
     from ..search.single import search
 
-    found = search(instance, goal, seconds / 3, seed, WARM_MOVES * len(instance.vessels) ** 2, start)
+    found = search(
+        instance, goal, seconds / 3, seed, WARM_MOVES[goal.arrivals] * len(instance.vessels) ** 2, start
+    )
     return (found.plan if found.plans else None), found.seconds
 
 
@@ -152,22 +153,15 @@ def _one_model(instance: Instance, goal: Goal, deadline: float, start: Plan | No
     known = Outcome(start, value, floor)
     if known.proven or time.perf_counter() > deadline:
         return known
-    cutoff = (
-        value - RELAX * backends.RELATIVE_GAP * value - backends.ABSOLUTE_GAP / len(instance.vessels) / 100
-        if start
-        else math.inf
-    )
+    cutoff = value - margin(value) if start else math.inf
     open_ranges = ranges(instance, goal, cutoff)
     if open_ranges is None:
         return replace(known, bound=cutoff)
     model = BerthModel(instance, goal, open_ranges)
-    answer = backends.run(model, deadline - time.perf_counter(), cutoff)
+    answer = run(model, deadline - time.perf_counter(), cutoff)
     known = replace(known, bound=max(floor, answer.bound))
     if answer.values is not None:
         plan = read_plan(model, answer)
         if goal.admits(instance, plan) and (better := goal.value(evaluate(instance, plan))) < value:
             return replace(known, plan=plan, value=better)
     return known
-
-
-RELAX = 0.5

@@ -56,4 +56,4 @@ def choice(place: str, value: object, allowed: Collection[str]) -> None:
 
 def label(kind: str, name: str) -> str:
     """'Vessel Ada' for the name 'Ada', but 'Vessel 2' for the name 'Vessel 2'."""
-    return name if name.lower().startswith((kind.lower(), "berth ", "quay ")) else f"{kind} {name}"
+    return name if name.lower().startswith((kind.lower(), "berth ", "quay")) else f"{kind} {name}"

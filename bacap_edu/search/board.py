@@ -15,39 +15,6 @@ from ..port.obstacles import first_start, handling_options
 from .compiled import compiled, inlined
 
 EPS = 1e-7
-TUNE = np.array(
-    [
-        0.25,
-        1,
-        2.5,
-        0.13,
-        6,
-        0.1,
-        0.45,
-        13,
-        0.45,
-        3.5,
-        0.45,
-        0,
-        0.75,
-        1.6,
-        0.85,
-        0,
-        0.85,
-        0.15,
-        0.55,
-        3.3,
-        1,
-        0.5,
-        1e-4,
-        0.1,
-        0.5,
-        0.5,
-        1,
-        0.3,
-        0.5,
-    ]
-)
 
 
 def _record(floats: str, ints: str = "") -> np.dtype:
@@ -66,7 +33,7 @@ CALL = _record(
     "start departure position anchor cost fuel kwh", "placed terminal mode cranes left right queued saved"
 )
 STATE = _record(
-    "w_cost w_fuel w_energy cost fuel kwh longest_stay rent", "cranes rail timed placed journal queued random"
+    "w_cost w_fuel w_energy cost fuel kwh longest_stay", "cranes rail timed placed journal queued random"
 )
 
 
@@ -85,7 +52,6 @@ class Board(NamedTuple):
     before: np.ndarray  # calls as they were before the move being tried
     journal: np.ndarray  # the vessels that this move has lifted
     work: np.ndarray  # scratch rows
-    tune: np.ndarray
 
 
 NEAR, RIGHTMOST, STACK, TRAIN = range(4)  # the rows of Board.work
@@ -125,7 +91,6 @@ def new_board(instance: Instance, arrivals: str) -> Board:
         *(ships, modes, np.array(quays, QUAY), np.array(tariffs, float), entering, leaving, state),
         *(np.zeros(n, CALL), np.zeros(n, np.int64), np.zeros(n, CALL), np.zeros(n, np.int64)),
         np.zeros((4, n + 1), np.int64),
-        TUNE,
     )
 
 

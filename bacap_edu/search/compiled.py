@@ -9,13 +9,16 @@ from numba import njit
 
 F = TypeVar("F", bound=Callable[..., object])
 
-_NEWEST = max(Path(__file__).with_name(f"{n}.py").stat().st_mtime for n in ("board", "slots", "moves"))
+_NEWEST = max(
+    Path(__file__).with_name(f"{n}.py").stat().st_mtime
+    for n in ("board", "slots", "journal", "retime", "moves")
+)
 
 
 def compiled(function: F, inline: bool = False) -> F:
     """Compile on first use and keep the machine code on disk.
 
-    These functions make no arrays, so Numba's reference counting, which would triple their time, is off.
+    These functions make no arrays, so Numba's reference counting, which slows every call, is off.
     """
     kernel = njit(
         cache=True, _nrt=False, error_model="numpy", nogil=True, forceinline=inline, no_cfunc_wrapper=True

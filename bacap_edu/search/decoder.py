@@ -15,7 +15,7 @@ from ..port.objectives import Prices
 from ..port.obstacles import obstacles
 from ..port.plan import Call, Plan
 from ..port.values import InputError, choice
-from .board import Board, below, clear, count_cranes, fuel, new_board, open_from, price, put, violation
+from .board import Board, clear, count_cranes, fuel, new_board, open_from, price, put, violation
 from .compiled import compiled
 from .moves import step
 from .slots import aim, best_gap, insert, later, offer_quays
@@ -91,14 +91,14 @@ def _repair(b: Board, moves: int) -> bool:
     for _ in range(moves):
         if violation(b) == 0:
             break
-        step(b, below(b, len(b.ships)), 0.0)
+        step(b, 0.0)
     return violation(b) == 0
 
 
 @compiled
 def _walk(b: Board, moves: int, temperature: float) -> None:
     for _ in range(moves):
-        step(b, below(b, len(b.ships)), temperature)
+        step(b, temperature)
 
 
 @compiled
@@ -139,7 +139,7 @@ class Decoder:
         high = [latest, zero + len(quays), room, modes["cranes"].max(axis=1) + 0.5, ships["last"]]
         return np.column_stack(low), np.column_stack(high)
 
-    def decode(self, genome: np.ndarray) -> bool:
+    def decode(self, genome: np.ndarray, repair: bool = True) -> bool:
         """Put the genome's plan on the board, and repair it if a vessel or some cargo is left out.
 
         Returns whether the plan is whole. Only then do `plan` and `objectives` mean anything.
@@ -150,7 +150,7 @@ class Decoder:
                 f"A genome needs a row for each vessel, of finite numbers for {', '.join(GENES)}"
             )
         _decode(self.board, genome, genome[:, START].argsort(kind="stable"))
-        return _repair(self.board, REPAIR_MOVES)
+        return _repair(self.board, REPAIR_MOVES * repair)
 
     def encode(self, plan: Plan) -> np.ndarray:
         """A plan as a genome. Vessels that it lacks wish for their ETA."""

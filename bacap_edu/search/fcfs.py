@@ -60,13 +60,20 @@ def _choices(port: Port, queue: Sequence[Vessel], calls: Sequence[Call]) -> Iter
             left = offsets[call.terminal] + call.position_m
             moored.append((left, left + other.length_m, call))
     moored.sort(key=lambda hull: hull[0])
-    found = []
-    for terminal in port.terminals:
-        if _cargo_can_work(port, {**cargo, terminal.name: cargo[terminal.name] + vessel.teu}, later):
-            for cranes in handling_options(port, vessel):
-                if option := _first_call(port, terminal, offsets[terminal.name], vessel, cranes, moored):
-                    found.append(option)
-    yield from sorted(found, key=lambda c: (c.start_h, c.departure_h, vessel.tariffs.get(c.terminal, 0)))
+    usable = [
+        t
+        for t in port.terminals
+        if _cargo_can_work(port, {**cargo, t.name: cargo[t.name] + vessel.teu}, later)
+        and first_start(port, t, vessel, "fixed") < math.inf
+    ]
+    untried = {q: list(usable) for q in handling_options(port, vessel)}
+    moments = {vessel.eta_h, *(t.opens_h for t in usable), *(call.departure_h for _, _, call in moored)}
+    for start in sorted({next_open(port.entering, max(hour, vessel.eta_h)) for hour in moments} - {math.inf}):
+        moored = [hull for hull in moored if hull[2].departure_h > start + EPS]
+        found = [call for q in untried for call in _calls_at(port, vessel, q, start, untried[q], moored)]
+        for call in sorted(found, key=lambda c: (c.departure_h, vessel.tariffs.get(c.terminal, 0))):
+            untried[call.cranes] = [t for t in untried[call.cranes] if t.name != call.terminal]
+            yield call
 
 
 def _cargo_can_work(port: Port, cargo: dict[str, float], later: Sequence[Vessel]) -> bool:
@@ -81,32 +88,29 @@ def _cargo_can_work(port: Port, cargo: dict[str, float], later: Sequence[Vessel]
 Hull = tuple[float, float, Call]  # its two ends on the wharf, and its call
 
 
-def _first_call(
-    port: Port, terminal: Terminal, offset: float, vessel: Vessel, cranes: int, moored: list[Hull]
-) -> Call | None:
-    start = first_start(port, terminal, vessel, "fixed")
-    while start <= terminal.closes_h + EPS:
-        departure = next_open(port.leaving, start + vessel.handling_h[cranes])
-        if departure == math.inf:
-            return None
-        others = [h for h in moored if h[2].start_h < departure - EPS and h[2].departure_h > start + EPS]
+def _calls_at(
+    port: Port, vessel: Vessel, cranes: int, start: float, terminals: list[Terminal], moored: list[Hull]
+) -> Iterator[Call]:
+    """A call that starts at this hour, for each of the terminals that has room and cranes for one."""
+    departure = next_open(port.leaving, start + vessel.handling_h[cranes])
+    others = [hull for hull in moored if hull[2].start_h < departure - EPS]
+    gaps, low = [], 0.0
+    for n, (left, right, *_) in enumerate([*others, (math.inf, math.inf)]):
+        if left - low >= vessel.length_m - EPS and (first := _free_crane(port, cranes, others, n, start)):
+            gaps.append((low, left, first))
+        low = max(low, right)
+    offsets, wish = port.offsets_m, vessel.preferred_m or 0.0
+    for t in terminals if gaps and departure < math.inf else []:
         spots = []
-        for gap in range(len(others) + 1):
-            low = max([offset] + [right for _, right, _ in others[:gap]])
-            high = min([offset + terminal.length_m] + [left for left, _, _ in others[gap : gap + 1]])
-            if high - low >= vessel.length_m - EPS and (
-                first := _free_crane(port, cranes, others, gap, start)
-            ):
-                wish = vessel.preferred_m or 0.0
-                position = max(low, min(wish, high - vessel.length_m))
-                spots.append((abs(position - wish), position, first))
+        for low, high, first in gaps:
+            low, high = max(low, offsets[t.name]), min(high, offsets[t.name] + t.length_m) - vessel.length_m
+            if low <= high + EPS and t.opens_h <= start <= t.closes_h + EPS:
+                spots.append((max(low, min(wish, high)), first))
         if spots:
-            _, position, first = min(spots)
-            return Call(
-                vessel.name, terminal.name, position - offset, vessel.eta_h, start, departure, cranes, first
+            position, first = min(spots, key=lambda spot: abs(spot[0] - wish))
+            yield Call(
+                vessel.name, t.name, position - offsets[t.name], vessel.eta_h, start, departure, cranes, first
             )
-        start = next_open(port.entering, min(call.departure_h for _, _, call in others))
-    return None
 
 
 def _free_crane(port: Port, cranes: int, others: list[Hull], gap: int, start: float) -> int | None:

@@ -12,16 +12,17 @@ from ..port.objectives import evaluate
 from ..port.plan import Plan
 from ..port.result import Result
 from ..port.values import InputError, whole
-from .board import Board, below, value, violation
+from .board import Board, value, violation
 from .compiled import compiled
 from .decoder import START, Decoder, read
 from .moves import step
 
-BATCH = 200  # moves between two looks at the clock
+BATCH = 100  # moves between two looks at the clock
 MOVES_PER_VESSEL = 2000  # the default budget
 HOT, COLD = 2.0, 0.15  # temperatures, as shares of what the average vessel loses to the others
-POLISH_FROM = 0.95
-COOLING_MOVES, POWER = 30, 2
+POLISH_FROM = 0.95  # the share of a cooling after which its best plan is only improved
+COOLING_MOVES = 15  # in one cooling, times the square of the number of vessels
+FULL_HEAT_MOVES = 300  # a cooling with fewer moves for each vessel starts cooler, or it could not recover
 GRAFT_WIDTHS = (1, 2, 3, 5, 8)
 
 
@@ -33,7 +34,7 @@ def _anneal(b: Board, moves: int, temperature: float, rows: np.ndarray, best: np
     """
     state = b.state[0]
     for move in range(moves + 1):
-        if (move == 0 or step(b, below(b, len(b.ships)), temperature)) and violation(b) == 0:
+        if (move == 0 or step(b, temperature)) and violation(b) == 0:
             for k in range(len(rows) - 1, -1, -1):
                 total = rows[k, 0] * state["cost"] + rows[k, 1] * state["fuel"] + rows[k, 2] * state["kwh"]
                 if total >= rows[k, 3]:
@@ -86,10 +87,11 @@ class _Annealing:
         self.shadow = np.full(len(caps), 0.1)  # what a unit over each cap is made to cost
         self.best = self.decoder.genome()
         self.moves = 0
+        self.decoder.aim(goal.weights)
+        self.floor = self.decoder.board.ships["floor"].sum() * (1 + 1e-12)
 
     def begin(self, start: Plan | None) -> None:
-        self.decoder.aim(self.goal.weights)
-        self.decoder.build()
+        self.decoder.warm_up()
         self._walk(0, 0.0)
         if start is not None:
             self.decoder.decode(self.decoder.encode(start))
@@ -104,11 +106,15 @@ class _Annealing:
             elapsed = (time.perf_counter() - began) / (time_limit or math.inf)
             return self.moves / evaluations if evaluations and elapsed < 1 else elapsed
 
-        length = COOLING_MOVES * len(self.best) ** POWER
-        while (now := progress()) < 1:
+        length = max(COOLING_MOVES * len(self.best) ** 2, 10 * BATCH)
+        while (now := progress()) < 1 and not self._unbeatable():
             if self.moves > BATCH and not self.goal.caps:
                 self.decoder.build(noise=0.3)
             self._cool(progress, now, math.inf if self.goal.caps else length, evaluations or math.inf)
+
+    def _unbeatable(self) -> bool:
+        """Whether each vessel has what it would have in an empty port."""
+        return self.rows[0, 3] <= self.floor
 
     def _cool(self, progress: Callable[[], float], since: float, length: float, evaluations: float) -> None:
         """One fall from HOT to COLD and a last descent, over `length` moves or the rest of the budget."""
@@ -117,9 +123,11 @@ class _Annealing:
         self.rows[0, 3] = math.inf
         try:
             done, polishing = 0.0, False
-            while done < 1:
+            while done < 1 and not self._unbeatable():
                 loss = (value(board) - board.ships["floor"].sum()) / len(board.ships)
                 heat = 0.0 if polishing else HOT * (COLD / HOT) ** (done / POLISH_FROM)
+                expected = (self.moves - first) / done if done else 0.0
+                heat *= min(1.0, expected / (FULL_HEAT_MOVES * len(self.best)))
                 self._walk(int(min(BATCH, evaluations - self.moves)), heat * max(loss, 0.0))
                 if len(self.shadow):
                     self._price_caps(1.5 - 0.48 * done)
@@ -135,19 +143,30 @@ class _Annealing:
                     self.rows[0, 3],
                 )
         if rival_value < math.inf:
-            self._graft(rival)
+            self._graft(rival, lambda: self.moves < evaluations and progress() < 1.05)
 
-    def _graft(self, rival: np.ndarray) -> None:
-        """Try each stretch of the rival's plan that serves the same vessels as a stretch of the best plan."""
+    def _graft(self, rival: np.ndarray, in_budget: Callable[[], bool]) -> None:
+        """Try each stretch of the rival's plan that serves the same vessels as one of the best plan, for less."""
         ours, theirs = self.best[:, START].argsort(kind="stable"), rival[:, START].argsort(kind="stable")
         same_so_far = np.maximum.accumulate(theirs.argsort()[ours]) == np.arange(len(ours))
         cuts = [0, *(np.flatnonzero(same_so_far) + 1)]
+        gain = self._values(self.best) - self._values(rival)
         for width in GRAFT_WIDTHS:
             for first, last in zip(cuts, cuts[width:], strict=False):
-                child, stretch = self.best.copy(), ours[first:last]
-                child[stretch] = rival[stretch]
-                if not np.array_equal(child, self.best) and self.decoder.decode(child):
-                    self._walk(0, 0.0)
+                stretch = ours[first:last]
+                if gain[stretch].sum() > 1e-6 and in_budget():
+                    child, record = self.best.copy(), self.rows[0, 3]
+                    child[stretch] = rival[stretch]
+                    self.moves += 1
+                    if self.decoder.decode(child, repair=False):
+                        self._walk(0, 0.0)
+                    if self.rows[0, 3] < record:
+                        gain[stretch] = 0
+
+    def _values(self, genome: np.ndarray) -> np.ndarray:
+        self.decoder.decode(genome)
+        calls = self.decoder.board.calls
+        return self.goal.weights.of(calls["cost"], calls["fuel"], calls["kwh"])
 
     def _walk(self, moves: int, temperature: float) -> None:
         _anneal(self.decoder.board, moves, temperature, self.rows, self.best)

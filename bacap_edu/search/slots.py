@@ -170,19 +170,16 @@ def insert(b: Board, i: int, only: int, limit: float, noise: float) -> bool:
     With probability about `noise` it makes a choice that is worse for itself, and may leave room for others.
     """
     ship = b.ships[i]
-    wish, lean = ship["preferred"], 0.0
+    wish, lean, by = ship["preferred"], 0.0, inf
     if ship["position_cost"] == 0:
         wish = 0.0 if uniform(b) < 0.5 else b.quays[-1]["end"]
-    elif uniform(b) < noise * b.tune[0]:
-        wish += (uniform(b) - uniform(b)) * ship["length"] * b.tune[1]
-    elif uniform(b) < noise * b.tune[16]:
-        lean = inf if uniform(b) < 0.5 else -inf
-    mode = int(uniform(b) * ship["modes"]) if uniform(b) < b.tune[2] * noise else -1
-    by = inf
-    if ship["first"] < ship["last"] and uniform(b) < noise * b.tune[24]:
+    elif uniform(b) < noise:
+        lean = inf if uniform(b) < 0.5 else -inf  # lie hard against a neighbour
+    mode = int(uniform(b) * ship["modes"]) if uniform(b) < 2.5 * noise else -1
+    if ship["first"] < ship["last"] and uniform(b) < noise / 2:
         hours = b.modes[i, 0]["hours"]
-        by = max(ship["first"], ideal_start(b, i, hours) - uniform(b) * hours)
-    return insert_near(b, i, only, mode, wish, by, limit, noise * b.tune[3], lean)
+        by = ideal_start(b, i, hours) - uniform(b) * hours
+    return insert_near(b, i, only, mode, wish, by, limit, noise / 8, lean)
 
 
 @compiled
@@ -192,22 +189,21 @@ def insert_near(
     """`insert`, at terminal `only` and in mode `forced` (-1 for any), near position `wish`, aiming to berth by `by`.
 
     For each crane count, walk away from the ideal start in both directions until time alone costs too much.
-    Each slot is overlooked with probability `blink`.
+    Each slot is overlooked with probability `blink`, and the hull lies up to `lean` metres off its wish.
     """
     ship = b.ships[i]
     count_cranes(b)
     cheapest = offer_quays(b, i, only)
     per_metre = max(b.state[0]["w_cost"] * ship["position_cost"], 1e-9)
-    best, terminal, mode, position, berthing = inf, -1, 0, 0.0, 0.0
+    best, terminal, mode, position, berthing = limit, -1, 0, 0.0, 0.0
     for m in range(ship["modes"] - 1, -1, -1):
         if forced >= 0 and m != forced:
             continue
         hours, cranes = b.modes[i, m]["hours"], b.modes[i, m]["cranes"]
         ideal = min(ideal_start(b, i, hours), max(by, ship["first"]))
-        rent = b.state[0]["rent"] * cranes
         start, forward, blocked_at_ideal = open_from(b.entering, ideal), True, ideal + hours
         while True:
-            if abs(start) < inf and timing(b, i, start, start + hours) + cheapest <= min(limit, best - rent):
+            if abs(start) < inf and timing(b, i, start, start + hours) + cheapest <= best:
                 departure = open_from(b.leaving, start + hours)
                 freed, blocked = inf, start + hours
                 if departure < inf:
@@ -216,8 +212,8 @@ def insert_near(
                     )
                     if charge < inf:
                         total = charge + timing(b, i, start, departure)
-                        if total <= min(limit, best - rent) and uniform(b) > blink:
-                            best, terminal, mode, position, berthing = total + rent, k, m, spot, start
+                        if total <= best and uniform(b) > blink:
+                            best, terminal, mode, position, berthing = total, k, m, spot, start
                     if departure > start + hours + EPS:
                         blocked = start + hours  # or it could catch the tide before
                 if start == ideal:

@@ -1,6 +1,8 @@
 """The space-time diagram of a plan, and its use of cranes."""
 
+import math
 from collections.abc import Iterator
+from datetime import UTC, timedelta
 from typing import Any
 
 import altair as alt
@@ -31,14 +33,24 @@ def time_span(*plans: Plan) -> tuple[float, float]:
 
 
 def _time_axis(instance: Instance, hours: Span) -> Any:
-    title = f"Hours from {instance.origin:%a %d %b %Y %H:%M}" if instance.origin else "Time (h)"
-    return alt.X("x:Q", title=title, scale=scale(hours), axis=alt.Axis(grid=False))
+    if instance.origin is None or hours is None:
+        return alt.X("x:Q", title="Time (h)", scale=scale(hours), axis=alt.Axis(grid=False))
+    wanted = (hours[1] - hours[0]) / 7.5
+    step = next((h for h in (3, 6, 12) if h >= wanted), 24 * math.ceil(wanted / 24))
+    ticks = list(range(step * math.ceil(hours[0] / step), int(hours[1]) + 1, step))
+    zero_ms = 1000 * instance.origin.replace(tzinfo=UTC).timestamp()  # so the reader's own zone plays no part
+    when = f"{zero_ms:.0f} + 3600000 * datum.value"
+    words = f"utcFormat({when}, utchours({when}) || utcminutes({when}) ? '%H:%M' : '%d %b')"
+    title = f"Date and time ({instance.origin + timedelta(hours=hours[0]):%Y})"
+    return alt.X(
+        "x:Q", title=title, scale=scale(hours), axis=alt.Axis(grid=False, values=ticks, labelExpr=words)
+    )
 
 
 def berth_chart(
     instance: Instance, plan: Plan, *, hours: Span = None, title: str = "", width: int = 600
 ) -> Any:
-    """Time runs to the right and the wharf upwards; each vessel is a box, with its name and cranes where they fit.
+    """Time runs to the right and the wharf upwards. A vessel is a box, with its name and cranes if they fit.
 
     A dashed line shows waiting and a dark bar lateness. A vessel that breaks a rule is outlined in red.
     Give `hours` to hold the time axis still.
@@ -79,11 +91,12 @@ def berth_chart(
         "series:N", scale=key, legend=alt.Legend(title=None, symbolType="square", symbolOpacity=1, columns=5)
     )
     top = port.length_m + (14 * metres if port.entering or port.leaving else 0)
+    top = max([top, *(box["y2"] for box in boxes)])
     y = alt.Y("y:Q", title="Position on the wharf (m)", scale=scale((0, top)), axis=alt.Axis(grid=False))
     point = {"x": _time_axis(instance, hours), "y": y}
     area = {**point, "x2": "x2:Q", "y2": "y2:Q", "color": colour}
     outlines = [row for row in marks if row["series"] != "late"]
-    edges = [_box(*hours, m, m, "") for m in list(offsets.values())[1:]]
+    edges = [_box(hours[0], hours[1], m, m, "") for m in [*offsets.values(), port.length_m][1:]]
     names = [
         {"x": hours[1], "y": offsets[t.name] + t.length_m / 2, "text": t.name}
         for t in port.terminals
@@ -127,7 +140,7 @@ def _box(x: float, x2: float, y: float, y2: float, series: str) -> Row:
 
 
 def _ground(instance: Instance, hours: Any, metres: float) -> Iterator[Row]:
-    """The hours in which a terminal takes no new vessel, and the channel's windows as strips along the top."""
+    """The hours in which a terminal takes no new vessel, and the channel's windows as strips on top."""
     port = instance.port
     for terminal, low in zip(port.terminals, port.offsets_m.values(), strict=True):
         for begin, end in (hours[0], terminal.opens_h), (terminal.closes_h, hours[1]):
@@ -149,7 +162,11 @@ def _cranes(instance: Instance, call: Call) -> str:
 
 
 def _tip(instance: Instance, call: Call, late_h: float) -> str:
-    times = f"arrives {call.arrival_h:.1f} h, berths {call.start_h:.1f} h, leaves {call.departure_h:.1f} h"
+    origin = instance.origin
+    times = ", ".join(
+        f"{verb} {origin + timedelta(minutes=round(60 * h)):%d %b %H:%M}" if origin else f"{verb} {h:.1f} h"
+        for verb, h in (("arrives", call.arrival_h), ("berths", call.start_h), ("leaves", call.departure_h))
+    )
     late = f" ({late_h:.1f} h late)" if late_h > 0.05 else ""
     return (
         f"{call.vessel} at {call.terminal}, {call.position_m:.0f} m: {times}{late}, {_cranes(instance, call)}"

@@ -78,7 +78,8 @@ def slider(label: str, low: float, high: float, value: float, step: float = 1) -
     numbers = {"min": low, "max": high, "value": value, "step": step}
     if all(isinstance(n, int) for n in numbers.values()):
         return widgets.IntSlider(description=label, **numbers, **_LOOK)
-    return widgets.FloatSlider(description=label, readout_format=".4~g", **numbers, **_LOOK)
+    decimals = len(f"{step:g}".partition(".")[2])
+    return widgets.FloatSlider(description=label, readout_format=f".{decimals}f", **numbers, **_LOOK)
 
 
 def choose(label: str, options: Sequence[Any], value: Any = None) -> Any:

@@ -1,0 +1,40 @@
+"""Small generated ports on which the lessons' checks try a student's model."""
+
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+from ..port.fuel import Engines
+from ..port.instance import Instance, Port, Terminal, Vessel
+
+
+def crowded(seed: int, *, quay_m: float = 450, cranes: int = 30, rule: str = "pool", **changes: Any) -> Instance:
+    """Five vessels that want one quay at nearly the same time. `changes` apply to each of them."""
+    rng = Random(seed)
+    vessels = []
+    for n in range(1, 6):
+        eta, hours = 30 + rng.randint(0, 8), rng.randint(4, 11)
+        vessel = Vessel(
+            str(n),
+            length_m=10 * rng.randint(13, 25),
+            eta_h=eta,
+            handling_h={rng.randint(2, 4): hours},
+            due_h=eta + hours + rng.randint(0, 4),
+            vessel_class=rng.choice(["feeder", "medium", "jumbo"]),
+            draft_m=rng.randint(8, 14),
+            teu=100 * rng.randint(2, 9),
+            late_cost=100 * rng.randint(2, 6),
+            engines=Engines(100 * rng.randint(3, 12)),
+        )
+        vessels.append(replace(vessel, **changes))
+    return Instance(f"test-{seed}", Port([Terminal("Quay", quay_m)], cranes, rule), vessels)
+
+
+def under_way(seed: int) -> Instance:
+    """Three of those vessels, still at sea, and a quay that takes two of them at most."""
+    rng, port = Random(seed), crowded(seed, quay_m=380, cranes=6, rule="rail")
+    vessels = [
+        replace(v, distance_nm=v.eta_h * rng.randint(18, 23), min_speed_kn=12, max_speed_kn=24)
+        for v in port.vessels[:3]
+    ]
+    return replace(port, vessels=vessels)

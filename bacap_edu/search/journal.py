@@ -1,0 +1,32 @@
+"""Trying a change on the board, so that it can be undone."""
+
+from .board import Board, put, take
+from .compiled import compiled
+
+
+@compiled
+def lift(b: Board, i: int) -> None:
+    """Take vessel i off the board, and note in the journal where it was."""
+    if not b.calls[i]["saved"]:
+        b.before[i] = b.calls[i]
+        b.calls[i]["saved"] = 1
+        b.journal[b.state[0]["journal"]] = i
+        b.state[0]["journal"] += 1
+    if b.calls[i]["placed"]:
+        take(b, i)
+
+
+@compiled
+def settle(b: Board, keep: bool) -> None:
+    """End a move: keep it, or put every lifted vessel back."""
+    count = b.state[0]["journal"]
+    for n in range(count):
+        i = b.journal[n]
+        b.calls[i]["saved"] = 0
+        if b.calls[i]["placed"] and not keep:
+            take(b, i)
+    for n in range(0 if keep else count):
+        old = b.before[b.journal[n]]
+        if old["placed"]:
+            put(b, b.journal[n], old["terminal"], old["mode"], old["position"], old["start"])
+    b.state[0]["journal"] = 0
