@@ -6,15 +6,24 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from . import launch
-from .files.sources import load
+from .files import exports
+from .files.calls import Reading
+from .files.disk import read_bytes, write_bytes
+from .files.scenario import Scenario
+from .files.sources import is_call_list, load_scenario, locate
+from .list_flags import add_list_flags, list_options
 from .methods import METHODS, solve
+from .port.checker import check
 from .port.instance import ARRIVALS
 from .port.objectives import Prices
+from .port.result import Result
 from .port.values import InputError
+from .teaching.command import add_course_command
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -50,46 +59,108 @@ def _parser() -> argparse.ArgumentParser:
     )
     lab.set_defaults(run=lambda args: launch.lab(args.folder, args.extra))
 
+    explore = commands.add_parser(
+        "explore",
+        help="open the explorer in a browser, without code",
+        epilog="Other options, such as --no-browser, go to Voila.",
+    )
+    explore.add_argument("instance", nargs="?", help="as for solve (default: a generated call list)")
+    explore.add_argument("--port", type=int, metavar="N", help="default: 8866, or the next that is free")
+    add_list_flags(explore)
+    explore.set_defaults(run=_explore)
+
     plan = commands.add_parser("solve", help="plan an instance")
     plan.add_argument(
-        "instance", help="a bundled name, a saved instance, a benchmark .dat file or a call list"
+        "instance", help="a bundled name, a saved instance or scenario, a benchmark .dat file or a call list"
     )
     plan.add_argument("--method", choices=METHODS, default="search", help="default: search")
     plan.add_argument("--arrivals", choices=ARRIVALS, help="default: variable, except for fcfs and cat")
     plan.add_argument("--time-limit", type=float, metavar="S")
     plan.add_argument("--seed", type=int, default=0, metavar="N")
-    plan.add_argument("--fuel-price", type=float, default=Prices.fuel, metavar="USD_PER_T")
-    plan.add_argument("--carbon-price", type=float, default=Prices.carbon, metavar="USD_PER_T")
+    plan.add_argument("--fuel-price", type=float, metavar="USD_PER_T", help=f"default: {Prices.fuel:g}")
+    plan.add_argument("--carbon-price", type=float, metavar="USD_PER_T", help=f"default: {Prices.carbon:g}")
     plan.add_argument("--json", action="store_true", help="print one JSON object instead of a summary")
+    plan.add_argument(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="a new file: the plan (.csv, .xlsx), scenario (.json) or report (.html)",
+    )
+    add_list_flags(plan)
     plan.set_defaults(run=_solve)
+    add_course_command(commands)
     return parser
 
 
+def _explore(args: argparse.Namespace) -> int:
+    """A call list that needs correcting still opens, since the page is the place to correct it."""
+    options, source = list_options(args), args.instance
+    Reading(**options)
+    if args.terminals:
+        read_bytes(args.terminals)
+        options["terminals"] = os.path.abspath(args.terminals)
+    if source:
+        path = locate(source)
+        if not is_call_list(read_bytes(path), path.name):
+            load_scenario(source, **options)
+        source = os.path.abspath(path) if path == Path(source) else source
+    extra = [*args.extra, *([f"--port={args.port}"] if args.port else [])]
+    return launch.serve(["bacap_edu.voila_page", *extra], BACAP_EXPLORE=json.dumps([source, options]))
+
+
 def _solve(args: argparse.Namespace) -> int:
-    instance = load(args.instance)
+    if args.out:
+        exports.check_target(args.out)
+    scenario = load_scenario(args.instance, **list_options(args))
+    prices = {name: x for name in ("fuel_price", "carbon_price") if (x := getattr(args, name)) is not None}
+    scenario = replace(scenario, settings=replace(scenario.settings, **prices))
+    instance = scenario.instance
     options: dict[str, Any] = {"progress": sys.stderr.isatty()} if args.method in ("nsga2", "mosa") else {}
+    saved = scenario.plans.get("fixed" if args.method == "cat" else args.arrivals or "variable")
+    if saved and args.method in ("search", "cat", "vat") and not check(instance, saved):
+        options["start"] = saved
     with _solvers_talk_on_stderr():
         result = solve(
             instance,
             args.method,
             arrivals=args.arrivals,
-            prices=Prices(args.fuel_price, args.carbon_price),
+            prices=scenario.settings.prices,
             time_limit=args.time_limit,
             seed=args.seed,
             **options,
         )
     if args.json:
-        print(json.dumps(result.to_dict(), allow_nan=False))
+        print(json.dumps(exports.to_dict(result), allow_nan=False))
     else:
         table = result.to_frame().dropna(axis="columns", how="all").round(1)
+        if instance.origin and result.plans and not result.objectives:
+            for name in "arrival", "start", "departure":
+                times = (exports.moment(instance, getattr(call, f"{name}_h")) for call in result.plan)
+                table[f"{name}_h"] = [f"{when:%Y-%m-%d %H:%M}" for when in times]
+                table = table.rename(columns={f"{name}_h": name})
         lines = [
             result.summary(),
             *([table.to_string(index=False, na_rep="")] if result.plans else []),
-            *instance.notes,
+            *(["\n".join(instance.notes)] if instance.notes else []),
         ]
         encoding = sys.stdout.encoding or "utf-8"
         print("\n\n".join(lines).encode(encoding, "replace").decode(encoding))
+    if args.out:
+        _write(args.out, scenario, result)
     return 0 if result.plans else 1
+
+
+def _write(path: Path, scenario: Scenario, result: Result) -> None:
+    """As in the explorer, a plan with variable arrivals is set beside one with fixed arrivals."""
+    if not result.plans:
+        print(f"bacap-edu: there is no plan, so {path} was not written", file=sys.stderr)
+        return
+    results, suffix = [result], path.suffix.lower()
+    if result.goal.arrivals == "variable" and suffix != ".csv":
+        prices = scenario.settings.prices
+        results.insert(0, solve(result.instance, arrivals="fixed", prices=prices, start=result.plan))
+    write_bytes(path, exports.export(suffix, scenario, results))
+    print(f"Wrote {path}", file=sys.stderr)
 
 
 @contextmanager

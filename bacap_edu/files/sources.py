@@ -1,12 +1,17 @@
 """`load`: an instance from a bundled name or from any file that we read."""
 
+import re
+from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 from ..port.instance import Instance
-from ..port.values import InputError
+from ..port.values import InputError, choice
 from .benchmark import parse_dat
+from .calls import Reading, parse_calls
 from .disk import BUNDLED, PathLike, decode, read_bytes
 from .saved import instance_from, loads, within
+from .scenario import Scenario, parse_scenario
 
 INSTANCES = BUNDLED / "data" / "instances"
 
@@ -17,14 +22,59 @@ def bundled_names() -> list[str]:
     return sorted(names, key=lambda name: (name.startswith("rajaee"), len(name), name))
 
 
-def load(source: PathLike) -> Instance:
-    """Read a bundled instance by name, a saved instance (.json) or a benchmark file (.dat)."""
+def load(source: PathLike, **reading: Any) -> Instance:
+    """Read a bundled instance by name, a saved instance or scenario, a benchmark (.dat) or a call list.
+
+    The options are for call lists, such as `quay_length=900` or `columns={"eta": "Arrival"}`;
+    docs/call-lists.md lists them. `cranes` applies to any source.
+    """
+    return load_scenario(source, **reading).instance
+
+
+def load_scenario(source: PathLike, **options: Any) -> Scenario:
+    """As `load`, but keeping a scenario's settings and plans apart from its instance."""
+    for name in options:
+        choice("An option of load", name, [f.name for f in fields(Reading)])
+    path = locate(source)
+    return parse(read_bytes(path), str(path), Reading(**options))
+
+
+def locate(source: PathLike) -> Path:
+    """The file that a bundled name or a path stands for."""
     path = INSTANCES / f"{source}.json" if source in bundled_names() else Path(source)
     if not path.exists():
         names = ", ".join(name for name in bundled_names() if not name.startswith("rajaee"))
         raise InputError(f"{source}: no such file, and not a bundled name ({names}, rajaee-1 to rajaee-20)")
-    with within(str(path)):
-        content = decode(read_bytes(path))
-        if path.suffix.lower() == ".dat":
-            return parse_dat(content, path.stem)
-        return instance_from(loads("instance", content))
+    return path
+
+
+def is_call_list(data: bytes, filename: str) -> bool:
+    """Whatever is neither JSON nor a benchmark is taken for a call list."""
+    return Path(filename).suffix.lower() not in (".json", ".dat") and not re.match(
+        r'\s*\{\s*"', decode(data[:200])
+    )
+
+
+def parse(data: bytes, filename: str, reading: Reading) -> Scenario:
+    """What a file's bytes hold."""
+    if is_call_list(data, filename):
+        return Scenario(parse_calls(data, filename, reading))
+    with within(filename):
+        usual = Reading(cranes=reading.cranes)
+        if given := [name for name, value in vars(reading).items() if value != getattr(usual, name)]:
+            raise InputError(
+                f"this is not a call list, so it takes no {' or '.join(given).replace('_', ' ')}"
+            )
+        content = decode(data)
+        if filename.lower().endswith(".dat"):
+            found = Scenario(parse_dat(content, Path(filename).stem))
+        elif re.search(r'"format"\s*:\s*"bacap-edu scenario"', content):
+            found = parse_scenario(content)
+        else:
+            found = Scenario(instance_from(loads("instance", content)))
+        if reading.cranes:
+            found = Scenario(found.base, replace(found.settings, cranes=reading.cranes))
+        found.settings.apply(
+            found.base
+        )  # so that a setting that does not suit is reported with the file's name
+        return found

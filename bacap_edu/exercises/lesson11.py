@@ -1,0 +1,63 @@
+"""Lesson 11: advice on speed, what it saves, and how sure the saving is."""
+
+from ..port.fuel import CLASS_LAWS, FuelLaw
+from . import Exercise, same_function
+
+
+def advised_speed(distance_nm: float, eta_h: float, berth_h: float, slowest_kn: float) -> float:
+    arrival_h = max(eta_h, berth_h)
+    return max(distance_nm / arrival_h, slowest_kn)
+
+
+def fuel_saved(law: FuelLaw, speed_kn: float, notice_h: float, delay_h: float) -> float:
+    distance_nm = speed_kn * notice_h
+    return law.voyage_kg(distance_nm, notice_h) - law.voyage_kg(distance_nm, notice_h + delay_h)
+
+
+def saving_range(cat: float, cat_bound: float, vat: float, vat_bound: float) -> tuple[float, float]:
+    return max(0.0, cat_bound - vat), cat - vat_bound
+
+
+speed = Exercise(
+    same_function(
+        advised_speed,
+        [(720, 40, 48, 10), (510, 30, 31.5, 9), (900, 50, 42, 10), (400, 24, 70, 11), (333, 18, 18, 8)],
+        what="the speed",
+    ),
+    hints=[
+        "First find the hour at which the ship should arrive: the later of two times.",
+        "Speed is distance over hours. Then see to it that the answer is not below slowest_kn.",
+    ],
+    solution=advised_speed,
+)
+
+fuel = Exercise(
+    same_function(
+        fuel_saved,
+        [
+            (CLASS_LAWS["jumbo"], 19, 36, 5),
+            (CLASS_LAWS["feeder"], 17, 72, 9),
+            (CLASS_LAWS["medium"], 15, 12, 6),
+            (FuelLaw(0, 0.5, 3), 20, 10, 10),
+        ],
+        what="the fuel saved",
+    ),
+    hints=[
+        "The distance still to go is the same for both voyages: the old speed times the notice.",
+        "law.voyage_kg(distance_nm, hours) gives one voyage's fuel. The slow one takes delay_h longer.",
+    ],
+    solution=fuel_saved,
+)
+
+certainty = Exercise(
+    same_function(
+        saving_range,
+        [(900, 880, 700, 650), (5200, 5200, 4100, 4100), (310, 250, 290, 240), (77, 70, 70, 61)],
+        what="the range",
+    ),
+    hints=[
+        "The saving is least if CAT is really as cheap as its bound, while VAT cannot be bettered.",
+        "Every CAT plan is also a VAT plan, so the true saving is never below zero.",
+    ],
+    solution=saving_range,
+)

@@ -1,0 +1,105 @@
+"""A scenario: an instance, the what-if settings on top of it, and the plans that were found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+
+from ..port.instance import ARRIVALS, Instance
+from ..port.objectives import Prices
+from ..port.plan import Plan
+from ..port.values import InputError, choice, number
+from ..studies import changes
+from .saved import dumps, instance_from, loads, plan_from, to_data
+
+CHANNEL_PERIOD_H = 12
+LABELS = {
+    "max_speed_kn": "Speed limit (kn)",
+    "min_speed_kn": "Lowest speed (kn)",
+    "window_h": "Arrival window (h either side of the ETA)",
+    "opens_h": "Terminals open at (h)",
+    "closes_h": "Terminals close at (h)",
+    "channel_h": f"Channel open (h in every {CHANNEL_PERIOD_H})",
+    "cranes": "Cranes",
+    "fuel_price": "Fuel price ($/t)",
+    "carbon_price": "Carbon price ($/t of CO2)",
+    "wait_cost": "Waiting cost ($/h)",
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One value for each of the explorer's sliders. None leaves the instance as it is given."""
+
+    max_speed_kn: float | None = None
+    min_speed_kn: float | None = None
+    window_h: float | None = None
+    opens_h: float | None = None
+    closes_h: float | None = None
+    channel_h: float | None = None
+    cranes: int | None = None
+    fuel_price: float = Prices.fuel
+    carbon_price: float = Prices.carbon
+    wait_cost: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None or name.endswith("price"):
+                number(LABELS[name], value, least=0)
+
+    @property
+    def prices(self) -> Prices:
+        """The prices of fuel and of CO2."""
+        return Prices(self.fuel_price, self.carbon_price)
+
+    def apply(self, instance: Instance) -> Instance:
+        """The instance under these settings."""
+        if self.max_speed_kn is not None or self.min_speed_kn is not None:
+            instance = changes.speed_limits(instance, most=self.max_speed_kn, least=self.min_speed_kn)
+        if self.window_h is not None:
+            instance = changes.arrival_window(instance, self.window_h)
+        instance = changes.terminal_window(instance, opens=self.opens_h, closes=self.closes_h)
+        if self.channel_h is not None:
+            instance = changes.channel_windows(instance, self.channel_h, CHANNEL_PERIOD_H)
+        if self.cranes is not None:
+            instance = instance.with_port(cranes=self.cranes)
+        return instance if self.wait_cost is None else instance.with_vessels(wait_cost=self.wait_cost)
+
+    def describe(self) -> str:
+        """The settings in force, in words."""
+        return "; ".join(f"{LABELS[name]}: {x:g}" for name, x in vars(self).items() if x is not None) + "."
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`base` is the instance before the settings. `plans` are by arrivals: "fixed" or "variable"."""
+
+    base: Instance
+    settings: Settings = Settings()
+    plans: Mapping[str, Plan] = field(default_factory=dict)
+
+    @property
+    def instance(self) -> Instance:
+        """The instance to plan."""
+        return self.settings.apply(self.base)
+
+    def dumps(self) -> str:
+        """The text of a scenario file."""
+        plans = {arrivals: to_data(plan) for arrivals, plan in self.plans.items()}
+        return dumps(
+            "scenario", {"settings": to_data(self.settings), "instance": to_data(self.base), "plans": plans}
+        )
+
+
+def parse_scenario(content: str) -> Scenario:
+    """The scenario in the text of a file."""
+    data = loads("scenario", content)
+    settings, plans = data.get("settings", {}), data.get("plans", {})
+    if not isinstance(settings, dict) or not isinstance(plans, dict):
+        raise InputError('"settings" and "plans" must each be an object in { }')
+    for name in data:
+        choice("A part of a scenario", name, ("settings", "instance", "plans"))
+    for name in settings:
+        choice("A setting", name, [f.name for f in fields(Settings)])
+    for arrivals in plans:
+        choice("The arrivals of a plan", arrivals, ARRIVALS)
+    found = {arrivals: plan_from(plan) for arrivals, plan in plans.items()}
+    return Scenario(instance_from(data.get("instance")), Settings(**settings), found)
