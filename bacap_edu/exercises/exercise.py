@@ -8,12 +8,18 @@ from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+import numpy as np
+
 Check = Callable[[Any], object]
 _COLOURS = {"passed": "#009E73", "failed": "#D55E00"}
 
 
 class Mistake(AssertionError):
     """Raised by a check, with what is wrong in words that the student can act on."""
+
+
+class BrokenExercise(RuntimeError):
+    """The exercise's own reference failed. That is never reported as the student's mistake."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,18 +38,22 @@ class Feedback:
     def _repr_html_(self) -> str:
         words = f"<pre>{escape(self.message)}</pre>" if self.status == "solution" else escape(self.message)
         style = f"border-left:4px solid {_COLOURS.get(self.status, '#999')};padding:4px 10px"
-        return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}"><b>{self.status.capitalize()}.</b> {words}</div>'
+        words = f"<b>{self.status.capitalize()}.</b> {words}"
+        return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{words}</div>'
 
 
 class Exercise:
-    """A `check`, which raises Mistake for a wrong answer; `hints`; and a `solution`, as a function or as text.
+    """A `check`; `hints`; and a `solution`, as a function or as text.
 
+    For a wrong answer, the check raises Mistake or returns False.
     An answer is not attempted if it is `...` or None, or is a function that raises NotImplementedError.
     """
 
     def __init__(
         self, check: Check, *, hints: Sequence[str] = (), solution: Callable[..., Any] | str = ""
     ) -> None:
+        if not callable(check):
+            raise TypeError(f"An Exercise needs a check, such as same_number(42), not {check!r}")
         self._check, self._solution = check, solution
         self._hints, self._given = [hints] if isinstance(hints, str) else list(hints), 0
 
@@ -52,12 +62,16 @@ class Exercise:
         try:
             if answer is None or answer is ...:
                 raise NotImplementedError
-            self._check(answer)
+            verdict = self._check(answer)
+            if isinstance(verdict, bool | np.bool_ | Feedback) and not verdict:
+                raise Mistake("That is not right yet.")
         except NotImplementedError:
             return Feedback("not attempted", "Write your answer above, then run this check again.")
         except Mistake as mistake:
             return Feedback("failed", str(mistake))
-        except Exception as error:
+        except BrokenExercise:
+            raise
+        except (Exception, SystemExit) as error:
             return Feedback("failed", f"Your answer raised {describe(error)}")
         return Feedback("passed", "That is right.")
 
@@ -80,7 +94,7 @@ class Exercise:
         return Feedback("solution", textwrap.dedent(code).strip() or "This exercise gives none away.")
 
 
-def describe(error: Exception) -> str:
+def describe(error: BaseException) -> str:
     """The error, with the last line of the student's own code that led to it."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [

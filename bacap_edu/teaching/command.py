@@ -1,0 +1,126 @@
+"""`bacap-edu course`: its arguments and what it prints."""
+
+import argparse
+import os
+import sys
+from collections import Counter
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from .. import launch
+from ..port.values import InputError
+from .folder import ROSTER_FILE, Course, lay_out
+
+
+def add_course_command(commands: Any) -> None:
+    """Add `course` to the subcommands of bacap-edu."""
+    course = commands.add_parser("course", help="set and mark assignments", epilog="See docs/teaching.md.")
+    actions = course.add_subparsers(dest="action", required=True)
+
+    def action(name: str, run: Any, words: str, assignments: bool = True) -> argparse.ArgumentParser:
+        parser = actions.add_parser(name, help=words, description=words)
+        parser.add_argument("folder", type=Path, help="the course folder")
+        if assignments:
+            parser.add_argument("assignments", nargs="*", metavar="assignment", help="default: all")
+        parser.set_defaults(run=run)
+        return parser
+
+    new = action("new", _new, "lay out a course with the ready assignments", assignments=False)
+    new.add_argument(
+        "--students", type=Path, metavar="FILE", help="a CSV with a column id, or one id to a line"
+    )
+    action("check", _check, "see that your answers earn every automatic mark and a blank earns none")
+    action("release", _release, "write each student's handout")
+    mark = action("mark", _mark, "run the submissions' code, and write feedback and marks.csv")
+    mark.add_argument("--again", action="store_true", help="also run the submissions that have not changed")
+    lab = action("open", _open, "open JupyterLab, to edit assignments and mark written answers", False)
+    lab.add_argument("--port", type=int, default=8888)
+
+
+def _say(words: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(words.encode(encoding, "replace").decode(encoding), flush=True)
+
+
+def _course(args: argparse.Namespace) -> Course:
+    if find_spec("nbgrader") is None:
+        raise InputError(
+            "this needs nbgrader, which comes with the teach extra. In the project's folder, "
+            'use python run.py course ..., or install it with: pip install ".[teach]"'
+        )
+    return Course(args.folder)
+
+
+def _new(args: argparse.Namespace) -> int:
+    course = lay_out(args.folder, args.students)
+    _say(f"{course.root} now holds the assignments {', '.join(course.assignments('source'))}.")
+    _say("Back up its secret.json, and show it to no student.")
+    first = "" if args.students else f"list your students in {course.root / ROSTER_FILE}, then "
+    _say(f'Next, {first}run: bacap-edu course release "{args.folder}"')
+    return 0
+
+
+def _check(args: argparse.Namespace) -> int:
+    course, failed = _course(args), False
+    from .marking import rehearse
+
+    for name in course.assignments("source", args.assignments):
+        marks, faults = rehearse(course, name)
+        failed |= bool(faults)
+        for words in faults or [f"your answers earn all {marks:g} automatic marks, and a blank earns none"]:
+            _say(f"{name}: {words}")
+    return int(failed)
+
+
+def _release(args: argparse.Namespace) -> int:
+    course = _course(args)
+    from .handouts import release
+
+    for name in course.assignments("source", args.assignments):
+        kept = release(course, name)
+        _say(f"{name}: {len(course.students())} handouts, in {course.root / 'handouts' / 'ID' / name}")
+        for path in kept:
+            _say(f"  {path} has changes, and was left as it is; remove it to get a new one")
+    _say(f"Put the work that comes back in {course.root / 'submitted' / 'ID' / 'ASSIGNMENT'}")
+    return 0
+
+
+def _mark(args: argparse.Namespace) -> int:
+    course = _course(args)
+    from .marking import export, mark
+
+    chosen, rows, failed = course.assignments("release", args.assignments), [], False
+    for name in course.assignments("release"):
+        run = name in chosen
+        if run and _newest(course.root / "source" / name) > _newest(course.root / "release" / name):
+            _say(
+                f"{name}: its source was saved after its release. To mark by the new tests, release it again."
+            )
+        for row in mark(course, name, again=args.again and run, run=run):
+            rows.append(row)
+            if run and row.status != "not submitted":
+                failed |= row.status == "not marked"
+                marks = (
+                    "" if row.automatic is None else f"{row.automatic:g}/{row.automatic_max:g} automatic, "
+                )
+                _say(f"{name} {row.student}: {marks}{row.status}" + (f" ({row.notes})" if row.notes else ""))
+    counts = Counter(row.status for row in rows if row.assignment in chosen)
+    _say(f"{', '.join(f'{n} {status}' for status, n in counts.items())}. Marks are in {export(course, rows)}")
+    if counts["to read"]:
+        _say(f'Mark the written answers with: bacap-edu course open "{args.folder}". Then run this again.')
+    return int(failed)
+
+
+def _newest(folder: Path) -> float:
+    return max((path.stat().st_mtime for path in folder.glob("*.ipynb")), default=0.0)
+
+
+def _open(args: argparse.Namespace) -> int:
+    course = _course(args)
+    os.chdir(course.root)  # Formgrader reads its settings from the current folder
+    options = [f"--ServerApp.root_dir={course.root}", "--ServerApp.ip=127.0.0.1", f"--port={args.port}"]
+    options += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--allow-root")
+    return launch.serve(["jupyterlab", *options])

@@ -1,0 +1,102 @@
+"""The course folder: nbgrader's layout, with a class list, a secret and a handout for each student."""
+
+import os
+import re
+import secrets
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..files.disk import BUNDLED, decode, read_bytes, write_bytes
+from ..files.saved import dumps, loads, within
+from ..port.values import InputError, text
+from .personal import personal_seed
+from .roster import folder_name, read_roster
+
+READY = BUNDLED / "notebooks" / "assignments"
+SECRET_FILE, ROSTER_FILE, CONFIG_FILE = "secret.json", "students.csv", "nbgrader_config.py"
+CONFIG = '''"""Settings for `bacap-edu course`, for Formgrader and for the nbgrader command."""
+
+from bacap_edu.teaching.pipeline import configure
+
+c = get_config()  # noqa: F821
+configure(c, __file__, version=1)
+
+c.Execute.timeout = 60  # seconds for each cell of a submission
+'''
+
+
+class Course:
+    """A folder that `lay_out` made."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = _usable(root)
+        path = self.root / SECRET_FILE
+        if not path.exists():
+            raise InputError(
+                f"{self.root} has no {SECRET_FILE}. If it is a course folder, restore that file from your "
+                "backup; otherwise make one with: bacap-edu course new FOLDER"
+            )
+        with within(str(path)):
+            self._secret = loads("course", decode(read_bytes(path))).get("secret", "")
+            text("the secret", self._secret)
+
+    def seed(self, student: str, assignment: str) -> int:
+        """The seed of a student's instance."""
+        return personal_seed(self._secret, student, assignment)
+
+    def students(self) -> dict[str, str]:
+        """Names by id."""
+        if not (students := read_roster(self.root / ROSTER_FILE)):
+            raise InputError(f"{self.root / ROSTER_FILE} lists no students yet; add one id to a line")
+        return students
+
+    def assignments(self, step: str, chosen: Sequence[str] = ()) -> list[str]:
+        """The chosen assignments, or all, among those that have notebooks in "source" or in "release"."""
+        found = sorted({path.parent.name for path in (self.root / step).glob("[!.]*/*.ipynb")})
+        advice = "; run bacap-edu course release first" if step == "release" else ""
+        if not found:
+            raise InputError(f"{self.root / step} holds no assignment{advice}")
+        for name in chosen:
+            if name not in found:
+                raise InputError(
+                    f"{self.root / step} has no assignment {name!r}, only {', '.join(found)}{advice}"
+                )
+        return [folder_name("The assignment", name) for name in dict.fromkeys(chosen or found)]
+
+
+def lay_out(root: Path, roster: Path | None = None) -> Course:
+    """Make a course in a folder that is new or empty."""
+    root = _usable(root)
+    if root.exists() and (not root.is_dir() or any(p.name != ".DS_Store" for p in root.iterdir())):
+        raise InputError(
+            f"{root} exists and is not an empty folder. Nothing was changed; choose another name"
+        )
+    if roster:
+        read_roster(roster)
+    files = {
+        ROSTER_FILE: read_bytes(roster) if roster else b"id,name\n",
+        CONFIG_FILE: CONFIG.encode(),
+        ".gitignore": b"# Answers, marks and the secret: keep them out of any repository.\n*\n",
+        **{f"source/{path.stem}/{path.name}": path.read_bytes() for path in READY.glob("*.ipynb")},
+        SECRET_FILE: dumps("course", {"secret": secrets.token_hex(32)}).encode(),
+    }
+    for name, data in files.items():
+        put(root / name, data)
+    os.chmod(root / SECRET_FILE, 0o600)
+    return Course(root)
+
+
+def put(path: Path, data: bytes, *, overwrite: bool = False) -> None:
+    """Write a file, and the folders above it."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path.parent}: cannot be made: {error.strerror}") from None
+    write_bytes(path, data, overwrite=overwrite)
+
+
+def _usable(root: Path) -> Path:
+    root = root.expanduser().resolve()
+    if re.search(r"[\[*?]", root.as_posix()):
+        raise InputError(f"{root}: nbgrader cannot work in a path with [, * or ? in it; choose another")
+    return root
