@@ -14,7 +14,6 @@ from .files.disk import BUNDLED
 LESSON = BUNDLED / "notebooks" / "11_explorer.ipynb"
 OPTIONS = [
     "--Voila.ip=127.0.0.1",
-    "--Voila.tornado_settings=allow_remote_access=False",  # refuse requests that name another host
     "--MappingKernelManager.cull_idle_timeout=3600",  # a page that was closed gives back its memory
 ]
 
@@ -40,4 +39,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory(prefix="bacap-explore-") as scratch:
         served = lay_out(Path(scratch))
         os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [scratch, os.environ.get("JUPYTER_PATH")]))
-        Voila.launch_instance([str(served), *OPTIONS, *sys.argv[1:]])
+        local_only = {"allow_remote_access": False}  # refuse requests that name another host
+        Voila.launch_instance([str(served), *OPTIONS, *sys.argv[1:]], tornado_settings=local_only)

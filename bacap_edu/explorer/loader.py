@@ -1,6 +1,5 @@
 """The top of the explorer's page: choosing or uploading the calls, and correcting how they are read."""
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,7 +9,7 @@ import ipywidgets as widgets
 
 from ..files.calls import BadRows, Reading, parse_terminals
 from ..files.disk import BUNDLED, PathLike, read_bytes
-from ..files.report import STYLE
+from ..files.report import STYLE, without_flags
 from ..files.saved import within
 from ..files.scenario import Scenario
 from ..files.sheets import MAX_LIST_BYTES
@@ -22,6 +21,7 @@ from .transfer import Downloads, Upload
 CALLS = BUNDLED / "data" / "calls"
 EXAMPLE = "generated call list"
 OWN = "your file"
+CARRIED_OVER = "columns", "terminals", "quay_length", "cranes", "speed_kn", "voyage_h", "flexible_cranes"
 
 
 class Loader:
@@ -71,7 +71,8 @@ class Loader:
     def upload(self, name: str, data: bytes | None) -> None:
         """Open a file from the browser. The terminals and assumptions of the last list carry over."""
         with self._reporting():
-            reading = replace(self._own[2], skip_bad_rows=False, sheet=None) if self._own else Reading()
+            last = self._own[2] if self._own else Reading()
+            reading = Reading(**{name: getattr(last, name) for name in CARRIED_OVER})
             data = _within_limit(name, data)
             self._open(OWN, name, data, reading if is_call_list(data, name) else Reading())
 
@@ -108,8 +109,8 @@ class Loader:
                 scenario = _with_terminals(parse(data, name, Reading()), reading)
             self.deliver(scenario, self._fresh)
             self._fresh, self._shown = False, scenario.base.name
-            left_out = [note for note in scenario.base.notes if note.startswith("Left out")]
-            self._say("\n".join(left_out), "status", "#9a5b00")
+            urgent = [note for note in scenario.base.notes if note.startswith(("Left out", "Assumed: one"))]
+            self._say("\n".join(urgent), "status", "#9a5b00")
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -121,7 +122,7 @@ class Loader:
             still = (
                 f"\nThe figures below are still those of {self._shown}, as last read." if self._shown else ""
             )
-            self._say(re.sub(r" \(--[^()]*\)", "", str(error)) + still, "alert", "#c62828")
+            self._say(str(error) + still, "alert", "#c62828")
             if not isinstance(error, BadRows):
                 self.fold.selected_index = 0
         self.go_on.layout.display = None if isinstance(self.error, BadRows) else "none"
@@ -130,7 +131,8 @@ class Loader:
         look = f"color:{colour};white-space:pre-wrap;line-height:1.5;max-height:15em;overflow:auto"
         plain = "tex2jax_ignore mathjax_ignore"
         self.message.value = STYLE + (
-            words and f'<div class="{plain}" role="{role}" style="{look}">{escape(words)}</div>'
+            words
+            and f'<div class="{plain}" role="{role}" style="{look}">{escape(without_flags(words))}</div>'
         )
 
     @contextmanager

@@ -59,7 +59,7 @@ class Explorer:
         self.parts: list[Any] = []
         self._quiet, self._hours = False, (0.0, 0.0)
         self.sliders, self.loader = make_sliders(), Loader(self._receive)
-        self.period = widgets.Dropdown(description="Charts show", options=[("the whole plan", None)])
+        self.period = widgets.Dropdown(description="Charts", options=[("the whole plan", None)])
         self.screen, self.notice = Screen(), Screen()
         self.controls = {**self.sliders, "period": self.period, "calls": self.loader.choice}
         self.controls |= {f"list_{name}": box for name, box in self.loader.form.fields.items()}
@@ -80,7 +80,7 @@ class Explorer:
         self.loader.choose(source or EXAMPLE, Reading(**options))
 
     def _lay_out(self) -> Any:
-        self.period.layout.width = "250px"
+        self.period.layout.width, self.period.style.description_width = "250px", "45px"
         side = widgets.VBox([*self.sliders.values(), self.buttons["reset"], self.period]).add_class(
             "bacap-side"
         )
@@ -90,7 +90,7 @@ class Explorer:
             Downloads(list(FILES), self._save),
         ]
         self.notice.layout.display = "none"
-        main = widgets.VBox([flow([*actions, *saving]), self.notice, self.screen])
+        main = widgets.VBox([flow([*actions, widgets.HBox(saving)]), self.notice, self.screen])
         main.layout = {"flex": "1 1 0", "min_width": "0"}
         columns = widgets.HBox([side, main]).add_class("bacap-columns")
         look = widgets.HTML(LOOK, layout={"display": "none"})

@@ -22,6 +22,11 @@ from ..port.result import Result
 REMEMBERED = 100
 
 
+def search_seconds(vessels: int) -> float:
+    """The time for each of the two searches, which leaves enough for drawing."""
+    return min(1.5, max(0.12, 0.007 * vessels))
+
+
 class Pair(NamedTuple):
     """The results with arrivals at the ETA, and with arrivals free to move."""
 
@@ -35,7 +40,7 @@ class Planner:
     def __init__(self, source: Instance | Scenario) -> None:
         scenario = source if isinstance(source, Scenario) else Scenario(source)
         self.base = scenario.base
-        self.seconds = min(1.5, max(0.12, 0.007 * len(self.base.vessels)))  # for each of the two searches
+        self.seconds = search_seconds(len(self.base.vessels))
         instance = scenario.instance
         self._plans = dict.fromkeys(plan for plan in scenario.plans.values() if not check(instance, plan))
         self._known: dict[Settings, Pair] = {}

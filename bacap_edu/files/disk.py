@@ -9,6 +9,9 @@ from ..port.values import InputError
 PathLike = str | os.PathLike[str]
 MAX_BYTES = 20_000_000
 
+# What each byte that is not UTF-8 stands for, so that a file that mixes the two reads well too.
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+
 _PACKAGE = Path(__file__).resolve().parent.parent
 # The folder that holds notebooks/ and data/: inside the package when installed, beside it in a checkout.
 BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
@@ -35,10 +38,7 @@ def decode(data: bytes) -> str:
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) > len(data[:400]) / 8:
         return data.decode("utf-16-be" if even > odd else "utf-16-le", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+    return data.decode("utf-8-sig", errors="surrogateescape").translate(_WINDOWS_1252)
 
 
 def write_bytes(path: PathLike, data: bytes, *, overwrite: bool = False) -> Path:

@@ -35,7 +35,7 @@ class Record:
         """At least one of these columns must be filled."""
         if not any(ours in self.values or self.blamed(ours) for ours in either):
             self.fault(
-                next(ours for ours in either if ours in self.headers), "is not enough: a value is needed"
+                next(ours for ours in either if ours in self.headers), "gives no value, and one is needed"
             )
 
     def blamed(self, ours: str) -> bool:

@@ -1,6 +1,7 @@
 """What an analyst is shown of a CAT and a VAT result: on the explorer's page, and in the one-file report."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
@@ -20,7 +21,7 @@ WEEK_H = 168
 STYLE = """<style>
 .bacap { font-size: 13px; line-height: 1.4; overflow-wrap: break-word; }
 div.bacap p, div.bacap ul { margin: 4px 0; }
-div.bacap p.headline { font-size: 17px; padding: 6px 10px; background: #0072B214;
+div.bacap p.headline { font-size: 16px; padding: 6px 10px; background: #0072B214;
                        border-left: 4px solid #0072B2; }
 div.bacap table.figures { border-collapse: collapse; margin: 4px 0; font-size: 13px;
                           table-layout: auto; width: 100%; }
@@ -53,6 +54,11 @@ def bullets(caption: str, lines: Iterable[str]) -> Markup:
     """A list of sentences."""
     heading = f"<p><b>{escape(caption)}</b></p>" if caption else ""
     return Markup(f"{heading}<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>")
+
+
+def without_flags(words: str) -> str:
+    """A note or an error, without its pointers to the command line."""
+    return re.sub(r" \(--[^()]*\)", "", words)
 
 
 def _amount(name: str, x: float, sign: str = "") -> str:
@@ -93,7 +99,11 @@ def headline(name: str, rows: Mapping[str, Mapping[str, float]]) -> Markup:
 
         def change(figure: str, unit: str) -> str:
             x = round(saved[figure], 1)
-            return f"{abs(x):,.1f} {unit.format('less' if x >= 0 else 'more')}"
+            return (
+                f"{abs(x):,.1f} {unit.format('less' if x > 0 else 'more')}"
+                if x
+                else f"the same {unit.split()[-1]}"
+            )
 
         share = saved[TOTAL] / max(rows["CAT"][TOTAL], 1e-9)
         words = (
@@ -157,17 +167,21 @@ def diagrams(results: Sequence[Result], hours: tuple[float, float]) -> tuple[Any
 def summary(scenario: Scenario, results: Sequence[Result]) -> list[Any]:
     """The headline, the totals, and how far each result can be trusted."""
     rows = figure_rows(results, scenario.settings.prices)
+    assumed = sum("Assumed" in note for note in scenario.base.notes)
+    pointer = f" <b>Assumptions behind these figures: {assumed}, listed at the end.</b>" if assumed else ""
     return [
         Markup(STYLE + headline(scenario.base.name, rows)),
         *([comparison("", rows, [("CAT", "VAT")])] if rows else []),
-        Markup(f"<p>{escape(' '.join(map(standing, results)))}</p>"),
+        Markup(f"<p>{escape(' '.join(map(standing, results)))}{pointer}</p>"),
     ]
 
 
 def details(scenario: Scenario, results: Sequence[Result]) -> list[Any]:
     """What the figures rest on, and the advice for each vessel."""
     planned = [r for r in results if r.plans]
-    notes = bullets("What these figures rest on", [*scenario.base.notes, scenario.settings.describe()])
+    notes = bullets(
+        "What these figures rest on", [*map(without_flags, scenario.base.notes), scenario.settings.describe()]
+    )
     return [*([advice(planned)] if planned else []), notes]
 
 

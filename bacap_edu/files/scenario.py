@@ -14,7 +14,7 @@ CHANNEL_PERIOD_H = 12
 LABELS = {
     "max_speed_kn": "Speed limit (kn)",
     "min_speed_kn": "Lowest speed (kn)",
-    "window_h": "Arrival window (h either side of the ETA)",
+    "window_h": "Arrival window (ETA ± h)",
     "opens_h": "Terminals open at (h)",
     "closes_h": "Terminals close at (h)",
     "channel_h": f"Channel open (h in every {CHANNEL_PERIOD_H})",

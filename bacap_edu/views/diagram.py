@@ -175,10 +175,12 @@ def _tip(instance: Instance, call: Call, late_h: float) -> str:
 
 def _label(instance: Instance, call: Call, width_px: float, height_px: float) -> list[str]:
     """As much of the name and the cranes as fits in the box."""
-    room = int((width_px - 1) / CHARACTER_PX)
+    room = int((width_px - 1) / (CHARACTER_PX * (1.2 if call.vessel.isupper() else 1)))
     if height_px < 8 or room < min(len(call.vessel), 4):
         return []
-    name = call.vessel if len(call.vessel) <= room else call.vessel[: room - 1] + "…"
+    name = call.vessel
+    if len(name) > room:  # call numbers differ at their ends
+        name = "…" + name[1 - room :] if name[-3:].isdigit() else name[: room - 1] + "…"
     cranes = _cranes(instance, call)
     short = "#" + cranes.split()[1] if instance.port.crane_rule == "rail" else f"x{call.cranes}"
     if height_px >= 25:

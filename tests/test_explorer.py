@@ -1,0 +1,189 @@
+import csv
+import json
+import urllib.error
+import urllib.request
+
+import ipywidgets as widgets
+import pytest
+from browser import offline_page, served
+
+from bacap_edu import InputError, check, load, solve
+from bacap_edu.explorer import Explorer, Planner
+
+LIST = b"""Boat;LOA;ETA;ETD
+=1+1;200;03/04/2027 06:00;03/04/2027 18:00
+<b>;210,5;03/04/2027 07:00;03/04/2027 20:00
+Cy;190;03/04/2027 09:00;03/04/2027 19:00
+Di;190;03/04/2027 09:00;03/04/2027 08:00
+"""
+
+
+@pytest.fixture
+def quick(monkeypatch):
+    monkeypatch.setattr("bacap_edu.explorer.planner.search_seconds", lambda vessels: 0.01)
+    monkeypatch.setattr(Explorer, "front_seconds", 0.3)
+
+
+def ends(control):
+    if isinstance(control, widgets.Checkbox):
+        return [True, False]
+    if hasattr(control, "options"):
+        values = [option[1] if isinstance(option, tuple) else option for option in control.options]
+        return [values[0], values[-1]]
+    return [control.min, control.max] if hasattr(control, "min") else ["", "nonsense"]
+
+
+@pytest.mark.parametrize("source", [None, "tidal"])
+def test_every_control_goes_to_both_ends(quick, source):
+    explorer = Explorer(source)
+    for name, control in explorer.controls.items():
+        before = control.value
+        for value in ends(control) if source is None or name in explorer.sliders else ():
+            control.value = value
+            assert explorer.screen.error is None, (name, value, explorer.screen.error)
+            assert all(r.plans or r.message for r in explorer.pair), (name, value)
+            assert not explorer.loader.error or name.startswith(("list_", "column_")), (name, value)
+            cat, vat = explorer.pair
+            assert not cat.plans or vat.objective <= cat.objective + 1e-6, (name, value)
+        control.value = before
+
+
+def test_each_slider_reaches_the_plan(quick):
+    explorer = Explorer()
+    stops = {"max_speed_kn": 12, "min_speed_kn": 18, "window_h": 1, "channel_h": 2, "cranes": 4}
+    stops |= {"fuel_price": 0, "carbon_price": 400, "wait_cost": 5000}
+    stops |= {
+        "opens_h": explorer.sliders["opens_h"].options[-1][1],
+        "closes_h": explorer.sliders["closes_h"].options[0][1],
+    }
+    assert stops.keys() == explorer.sliders.keys()
+    before = [r.objective for r in explorer.pair]
+    for name, value in stops.items():
+        explorer.sliders[name].value = value
+        assert [r.objective if r.plans else None for r in explorer.pair] != pytest.approx(before, rel=2e-3), (
+            name
+        )
+        explorer.buttons["reset"].click()
+
+
+def test_noise_does_not_pass_for_an_effect(quick):
+    planner = Planner(load("rajaee-12"))
+    cat, vat = planner.plan(window_h=0)
+    assert vat.objective == pytest.approx(cat.objective, abs=1e-3)
+    cranes = planner.base.port.cranes
+    for settings in [{"window_h": h} for h in (1, 2, 3, 4)], [{"cranes": cranes + n} for n in range(4)]:
+        totals = [planner.plan(**setting).vat.objective for setting in settings]
+        assert totals == sorted(totals, reverse=True)
+
+
+def test_the_proof_agrees_with_the_exact_solver(quick):
+    explorer = Explorer("slow-steam")
+    assert "not proven" in explorer.screen.html
+    explorer.buttons["prove"].click()
+    assert [r.status for r in explorer.pair] == ["optimal"] * 2 and "not proven" not in explorer.screen.html
+    assert explorer.pair.cat.objective == pytest.approx(solve(load("slow-steam"), "cat").objective, rel=1e-4)
+
+
+def test_pin_front_and_scenario(quick):
+    explorer = Explorer()
+    explorer.buttons["pin"].click()
+    explorer.sliders["carbon_price"].value = 100
+    pinned, now = explorer.planner.plan().cat, explorer.pair.cat
+    assert f"{now.objective - pinned.objective:+,.0f}" in explorer.screen.html
+
+    again = Explorer("one-quay")
+    again.loader.upload(*explorer.download("Scenario"))
+    assert again.settings.carbon_price == 100 and [r.plan for r in again.pair] == [
+        r.plan for r in explorer.pair
+    ]
+
+    explorer.buttons["front"].click()
+    explorer.open_plan(1)
+    rows = csv.DictReader(explorer.download("CSV")[1].decode().splitlines())
+    assert sum(float(row["fuel_kg"]) for row in rows) == pytest.approx(explorer.front.scores[1].fuel_kg)
+    explorer.sliders["cranes"].value = 5
+    assert (
+        explorer.front is None
+        and check(explorer.planner.base.with_port(cranes=5), explorer.results.vat.plan) == []
+    )
+
+
+def test_an_upload_is_corrected_step_by_step(quick):
+    explorer = Explorer("one-quay")
+    loader, controls = explorer.loader, explorer.controls
+    loader.upload("week.csv", LIST)
+    assert "recognised for name" in loader.message.value and "still those of one-quay" in loader.message.value
+    controls["column_name"].value = "Boat"
+    assert "day or the month" in loader.message.value
+    controls["list_day_first"].value = True
+    assert "row 5, column ETD" in loader.message.value
+    loader.go_on.click()
+    assert loader.error is None and explorer.pair.cat.score.wait_h == 0
+    explorer.sliders["fuel_price"].value = 900
+    loader.upload_terminals("quays.csv", b"name,length\n<i>,250\n")
+    assert explorer.pair.cat.score.wait_h == pytest.approx(9 + 21) and explorer.settings.fuel_price == 900
+    assert "&lt;i&gt;" in explorer.screen.html and "<i>" not in explorer.screen.html
+
+    controls["calls"].value = "validation"
+    controls["calls"].value = "your file"
+    assert [t.name for t in explorer.planner.base.port.terminals] == ["<i>"] and loader.error is None
+    loader.upload("huge.csv", None)
+    assert "limit of 8 MB" in loader.message.value
+
+
+def test_a_bundled_instance_takes_other_terminals_and_says_why_it_has_no_plan(quick):
+    explorer = Explorer("validation")
+    explorer.controls["list_terminals"].value = "name,length\nPier,30"
+    assert "the longest terminal has 30 m" in explorer.screen.html
+    with pytest.raises(InputError, match="no plan"):
+        explorer.download("CSV")
+
+
+def test_the_served_explorer_offline(tmp_path):
+    (tmp_path / "week.csv").write_bytes(LIST.replace(b"Boat", b"Vessel").replace(b"03/04", b"13/04"))
+    (tmp_path / "first.csv").write_text("name,loa,eta,handling\nAda,100,20,5\n")
+    arguments = ["explore", "first.csv", "--quay-length=250"]
+    with served(arguments, tmp_path) as (port, _), offline_page() as (page, outside):
+        from playwright.sync_api import expect
+
+        expect.set_options(timeout=120_000)
+
+        def download(label):
+            with page.expect_download() as started:
+                page.get_by_role("button", name=label, exact=True).click()
+            path = tmp_path / started.value.suggested_filename
+            started.value.save_as(path)
+            return path
+
+        page.goto(f"http://127.0.0.1:{port}/")
+        headline = page.locator(".headline")
+        expect(headline).to_contain_text("first:")
+        assert "import" not in page.inner_text("body") and "Exercise" not in page.inner_text("body")
+
+        page.get_by_title("Upload a call list").set_input_files(tmp_path / "week.csv")
+        expect(page.get_by_role("alert")).to_contain_text("row 5, column ETD")
+        page.get_by_role("button", name="Go on without").click()
+        expect(headline).to_contain_text("week: just-in-time arrival saves")
+        expect(headline).not_to_contain_text("saves $0")
+        expect(page.get_by_role("cell", name="<b>", exact=True).last).to_be_visible()
+        rows = list(csv.DictReader(download("CSV").read_text().splitlines()))
+        assert [row["vessel"] for row in rows] == ["'=1+1", "<b>", "Cy"]
+
+        handle = page.locator(".bacap-window_h .noUi-handle")
+        for _ in range(14):  # faster than it can plan, so only the last move may count
+            handle.press("ArrowLeft")
+        expect(headline).to_contain_text("saves $0 ")
+        assert json.loads(download("Scenario").read_text())["settings"]["window_h"] == 0
+
+        page.get_by_role("button", name="Reset sliders").click()
+        page.get_by_role("button", name="Show the front").click()
+        page.locator('path[aria-label*="Plan: "]').last.dispatch_event("click")
+        expect(page.get_by_text("This is plan 0 of the front")).to_be_visible()
+        shown, report = headline.inner_text(), download("Report")
+        page.goto(report.as_uri())
+        assert headline.inner_text() == shown and page.locator("svg").count() == 3
+        assert outside == []
+
+        stranger = urllib.request.Request(f"http://127.0.0.1:{port}/", headers={"Host": "other.invalid"})
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            urllib.request.build_opener(urllib.request.ProxyHandler({})).open(stranger)
