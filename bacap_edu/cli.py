@@ -129,7 +129,19 @@ def _solve(args: argparse.Namespace) -> int:
             seed=args.seed,
             **options,
         )
-    if args.json:
+    try:
+        _print(result, args.json)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough; the file is still wanted
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    if args.out:
+        _write(args.out, scenario, result)
+    return 0 if result.plans else 1
+
+
+def _print(result: Result, as_json: bool) -> None:
+    instance = result.instance
+    if as_json:
         print(json.dumps(exports.to_dict(result), allow_nan=False))
     else:
         table = result.to_frame().dropna(axis="columns", how="all").round(1)
@@ -145,9 +157,6 @@ def _solve(args: argparse.Namespace) -> int:
         ]
         encoding = sys.stdout.encoding or "utf-8"
         print("\n\n".join(lines).encode(encoding, "replace").decode(encoding))
-    if args.out:
-        _write(args.out, scenario, result)
-    return 0 if result.plans else 1
 
 
 def _write(path: Path, scenario: Scenario, result: Result) -> None:
