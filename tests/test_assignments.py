@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Power atom")
 
 SEEDS = [personal_seed("a secret", f"s{n:03}", "any") for n in range(1, 201)]
 PERSONAL = {
-    "fuel": {"personal-hire": "implied_hire", "personal-notice": "late_notice_kg"},
+    "fuel": {"personal-twin": "twin_kn", "personal-cap": "cap_kn"},
     "modelling": {
         "personal-faulty": "faulty_cost",
         "personal-pilot": "pilot_plan",
@@ -129,7 +129,7 @@ def test_the_fronts_scorer_agrees_with_the_evaluator():
 @pytest.mark.parametrize(
     ("name", "old", "new", "lost"),
     [
-        ("fuel", "min(max(speed, slowest), fastest)", "speed", {"charter-limits"}),
+        ("fuel", "min(max(speed, slowest), fastest)", "speed", {"current-limits"}),
         ("fuel", "link(u1, a, one), link(u2, u1, q), link(one, u1, u2)", "q >= a**-1.5", {"chain-cones"}),
         ("fuel", "pace >= 1, ", "", {"legs-limits"}),
         (

@@ -80,10 +80,10 @@ def marked(tmp_path_factory):
         file.write("c.Execute.timeout_func = lambda cell: 2 if 'while True' in cell.source else 120\n")
 
     correct = worked(root, "correct")
-    cell(correct, "charter").source = cell(correct, "charter").source.replace(
-        "    return", "    import warnings; warnings.warn('only a warning')\n    return"
+    cell(correct, "current").source = cell(correct, "current").source.replace(
+        "    return min", "    import warnings; warnings.warn('only a warning')\n    return min"
     )
-    cell(correct, "written").source += " <script>alert(1)</script>"
+    cell(correct, "written").source += " <script>alert(1)</script> [link](javascript:alert(3))"
     correct.cells.append(new_code_cell("from IPython.display import HTML\nHTML('<script>alert(2)</script>')"))
     correct.cells.append(new_code_cell("import os\nprint(os.getcwd(), os.listdir(), dict(os.environ))"))
     hand_in(root, "correct", correct)
@@ -91,10 +91,10 @@ def marked(tmp_path_factory):
     hand_in(root, "blank", read(root, "handouts", "blank"))
 
     partly = worked(root, "partly")  # forgets the speed limits and question 4, and meddles with those tests
-    cell(partly, "charter").source = cell(partly, "charter").source.replace(
+    cell(partly, "current").source = cell(partly, "current").source.replace(
         "min(max(speed, slowest), fastest)", "speed"
     )
-    cell(partly, "charter-limits").metadata["tags"] = ["skip-execution"]
+    cell(partly, "current-limits").metadata["tags"] = ["skip-execution"]
     partly.cells = [c for c in partly.cells if cell_id(c) not in ("legs", "legs-limits", "chain-cones")]
     cell(partly, "legs-deadline").source = "3"
     hand_in(root, "partly", partly)
@@ -102,6 +102,7 @@ def marked(tmp_path_factory):
     crashing = worked(root, "crashing")
     cell(crashing, "personal").source = "import os\nos._exit(1)"
     cell(crashing, "chain").source += "\n1 / 0"
+    crashing.cells.append(new_code_cell("### BEGIN HIDDEN TESTS"))  # nbgrader's feedback fails on this
     hand_in(root, "crashing", crashing)
 
     endless = worked(root, "endless")
@@ -112,7 +113,7 @@ def marked(tmp_path_factory):
     exec(cell(correct, "setup").source + "\n" + cell(correct, "personal").source, theirs)
     number = worked(root, "number")
     cell(number, "personal").source = (
-        f"implied_hire, late_notice_kg = {theirs['implied_hire']}, {theirs['late_notice_kg']}\n"
+        f"twin_kn, cap_kn = {theirs['twin_kn']}, {theirs['cap_kn']}\n"
         f"SEED = {theirs['SEED']}\nport = personal_instance(SEED)\navocet = port.vessels[0]"
     )
     hand_in(root, "number", number)
@@ -140,7 +141,7 @@ def test_each_submission_gets_the_mark_that_it_deserves(marked):
         "stranger": ("", "not marked"),
     }
     for student, words in {
-        "crashing": "cell personal ended the kernel",
+        "crashing": "cell personal ended the kernel; no feedback was written",
         "endless": "cell legs was stopped",
         "copied": "has the seed of correct",
         "damaged": "cannot be read",
@@ -160,7 +161,9 @@ def test_feedback_keeps_the_secret_and_the_answers_and_runs_no_script(marked):
     assert "Marking guide" in cell(read(root, "autograded", "correct"), "ask-written").source
     for student in "correct", "partly":
         page = (root / "feedback" / student / "fuel/fuel.html").read_text(encoding="utf-8")
-        assert not any(words in page for words in ("Marking guide", "_least_bill", "<script>alert"))
+        assert not any(
+            words in page for words in ("Marking guide", "_least_bill", "<script>alert", 'href="javascript')
+        )
     assert "Score: 10.0 / 20.0" in page and "the speed should be" in page
 
 
@@ -269,7 +272,7 @@ def test_nothing_is_overwritten(fresh, capsys):
     source.write_text(source.read_text(encoding="utf-8").replace("new hull", "odd hull"), encoding="utf-8")
     course("release", fresh, "fuel")
     assert "left as it is" in capsys.readouterr().out
-    assert "hire_as_kg" in cell(read(fresh, "handouts", "s001"), "charter").source
+    assert "brentq" in cell(read(fresh, "handouts", "s001"), "current").source
     assert "odd hull" in cell(read(fresh, "handouts", "s002"), "ask-chain").source
     assert seed_in(read(fresh, "handouts", "s002")) == seed
 

@@ -1,7 +1,9 @@
 """Exercises as an instructor writes them. Expected values are worked out by hand."""
 
+import re
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import cvxpy as cp
 import numpy as np
@@ -199,3 +201,13 @@ def test_fronts():
     assert "better than any plan" in said(check, [(0, 10), (4, 4), (10, 0)])
     for answer in [], [1, 2], [(1, 2, 3)], "front", [(1, 2), (3,)]:
         assert said(check, answer).startswith("Failed") and "raised" not in said(check, answer)
+
+
+def test_the_examples_in_the_manual_run():
+    page = (Path(__file__).parent.parent / "docs" / "exercises.md").read_text(encoding="utf-8")
+    names, shown = {}, []
+    for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(block, names)
+        if match := re.search(r"(.*)\n# ((?:Passed|Failed).*)", block):
+            shown.append(repr(eval(match[1], names)) == match[2])
+    assert shown == [True, True]

@@ -36,6 +36,7 @@ def add_course_command(commands: Any) -> None:
     mark.add_argument("--again", action="store_true", help="also run the submissions that have not changed")
     lab = action("open", _open, "open JupyterLab, to edit assignments and mark written answers", False)
     lab.add_argument("--port", type=int, default=8888)
+    lab.add_argument("--no-browser", action="store_true", help="only print the address")
 
 
 def _say(words: str) -> None:
@@ -121,6 +122,7 @@ def _open(args: argparse.Namespace) -> int:
     os.chdir(course.root)  # Formgrader reads its settings from the current folder
     options = [f"--ServerApp.root_dir={course.root}", "--ServerApp.ip=127.0.0.1", f"--port={args.port}"]
     options += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    options += ["--no-browser"] * args.no_browser
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.append("--allow-root")
     return launch.serve(["jupyterlab", *options])

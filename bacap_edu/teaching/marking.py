@@ -72,8 +72,12 @@ def _mark_one(course: Course, row: Row, again: bool, run: bool) -> None:
             raise InputError("has not been run yet")
         _compile_search()
         convert(Autograde, course, assignment, student)
-    if run:
-        convert(GenerateFeedback, course, assignment, student)
+    notes = [note for record in _records(marked) for note in record["notes"]]
+    try:
+        if run:
+            convert(GenerateFeedback, course, assignment, student)
+    except InputError as error:
+        notes.append(f"no feedback was written: {error}")
     with open_gradebook(course) as gradebook:
         given = gradebook.find_submission(assignment, student)
         row.status = "to read" if given.needs_manual_grade else "marked"
@@ -83,7 +87,7 @@ def _mark_one(course: Course, row: Row, again: bool, run: bool) -> None:
         if not given.needs_manual_grade:
             row.written = given.score - given.code_score
             row.total = max(0.0, given.score - given.late_submission_penalty)
-    row.notes = "; ".join(note for record in _records(marked) for note in record["notes"])
+    row.notes = "; ".join(notes)
 
 
 def _check_files(course: Course, student: str, assignment: str) -> None:

@@ -131,6 +131,7 @@ class KeepAsText(steps.NbGraderPreprocessor):
     def preprocess_cell(self, cell: Any, resources: Any, cell_index: int) -> tuple[Any, Any]:
         if cell.cell_type == "markdown" and not is_locked(cell):
             cell.source = re.sub(r"<(?=[A-Za-z/!?])", "< ", cell.source)  # no tag, and still "less than"
+            cell.source = re.sub(r"\](?=[(:])(?!. *(https?|attachment):)", "] ", cell.source)  # no other link
         for output in cell.get("outputs", []):
             if "data" in output:
                 kept = {

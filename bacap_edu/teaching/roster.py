@@ -41,7 +41,7 @@ def read_roster(path: Path) -> dict[str, str]:
             student = folder_name(f"line {line}: the id", row[column])
             if lines.setdefault(student.lower(), line) != line:
                 raise InputError(f"line {line}: the id {student} is on line {lines[student.lower()]} too")
-            students[student] = " ".join(" ".join(row[k] for k in names).split())
+            students[student] = " ".join(re.sub(r"[\x00-\x1f]", " ", " ".join(row[k] for k in names)).split())
         return students
 
 
