@@ -166,8 +166,11 @@ def _write(path: Path, scenario: Scenario, result: Result) -> None:
         return
     results, suffix = [result], path.suffix.lower()
     if result.goal.arrivals == "variable" and suffix != ".csv":
-        prices = scenario.settings.prices
-        results.insert(0, solve(result.instance, arrivals="fixed", prices=prices, start=result.plan))
+        instance, prices = result.instance, scenario.settings.prices
+        seconds = 10 if len(instance.vessels) > 150 else None  # the usual budget is slow on a long list
+        results.insert(
+            0, solve(instance, arrivals="fixed", prices=prices, time_limit=seconds, start=result.plan)
+        )
     write_bytes(path, exports.export(suffix, scenario, results))
     print(f"Wrote {path}", file=sys.stderr)
 
