@@ -4,6 +4,8 @@ python run.py            open the course in JupyterLab
 python run.py ARGS       run bacap-edu ARGS
 python run.py test       run pytest and nbval; any further arguments go to pytest
 python run.py refresh    run the lessons again and store their outputs; names choose some
+python run.py study      regenerate the stored comparison of NSGA-II and MOSA
+python run.py findings   regenerate the table in docs/findings.md
 python run.py bench      run the benchmarks; names choose some
 """
 
@@ -23,9 +25,11 @@ STAMP = VENV / "bacap-installed.txt"  # written last, so an install that was int
 TOOLS = {
     "test": ["-m", "pytest"],
     "refresh": [str(ROOT / "tools" / "refresh.py")],
+    "study": [str(ROOT / "tools" / "rajaee_study.py")],
+    "findings": ["-m", "tools.findings"],
     "bench": ["-m", "benchmarks"],
 }
-EXTRAS = {"test": "test", "refresh": "test", "bench": "test", "course": "teach"}
+EXTRAS = {"test": "test", "course": "teach"}
 COMPILE = (
     "import bacap_edu as b; b.solve(b.load('one-quay'), 'nsga2', iterations=1); b.solve(b.load('one-quay'))"
 )

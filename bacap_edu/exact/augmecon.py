@@ -21,6 +21,7 @@ from ..port.values import whole
 from .prove import DEFAULT_SECONDS, Outcome, optimise, refuse_if_large, warm_start, why_infeasible
 
 REWARD = 1e-3  # the worth of a capped objective's whole range, as a share of the first objective's
+CURVE_SLACK = 30
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ class _Run:
         warm_start(instance, goal, 1e-3, seed, None)  # compiles the search before the clock starts
         self.deadline, self.solves_left = time.perf_counter() + seconds, solves
         self.points: list[_Point] = []
+        self.tightest: dict[str, float] = {}  # the cap that holds each objective at its least
 
     def minimise(self, shares: Mapping[str, float], caps: Mapping[str, float], known: Plan | None) -> Outcome:
         """One subproblem, with up to twice its fair share of the time left."""
@@ -109,6 +111,11 @@ class _Run:
         start, spent = warm_start(self.instance, goal, seconds, self.seed, known)
         return optimise(self.instance, goal, time.perf_counter() + seconds - spent, start)
 
+    def just_above(self, name: str, least: float) -> float:
+        """The tightest cap that a solver can work with. A cap at the very foot of a curve leaves it no room."""
+        curved = name != "cost" and self.goal.arrivals == "variable"
+        return least + cap_slack(least) * (CURVE_SLACK if curved else 0.25)
+
     def keep(self, plan: Plan, proven: bool) -> _Point:
         self.points.append(_Point(plan, evaluate(self.instance, plan), proven))
         return self.points[-1]
@@ -122,20 +129,24 @@ class _Run:
                 return outcome, None
             plan, proven = outcome.plan, proven and outcome.proven
             reached = getattr(evaluate(self.instance, plan), name)
-            caps[name] = reached + cap_slack(reached) / 4
+            caps[name] = self.just_above(name, reached)
         assert plan is not None
+        self.tightest[order[0]] = caps[order[0]]
         return outcome, self.keep(plan, proven)
 
     def sweep(self, names: Sequence[str], grid: int, steps: list[dict[str, object]]) -> None:
         low = {n: min(getattr(p.score, n) for p in self.points) for n in names}
         span = {n: max(getattr(p.score, n) for p in self.points) - low[n] for n in names}
-        capped = [n for n in names[1:] if span[n] > 2 * cap_slack(low[n])]
+        capped = [n for n in names[1:] if span[n] > 2 * (self.just_above(n, low[n]) - low[n])]
         shares = {names[0]: 1.0} | {n: REWARD * max(span[names[0]], 1.0) / span[n] for n in capped}
         # The loosest cap is none at all: with three objectives, a payoff table can understate the worst values.
         levels = [
             [
                 math.inf,
-                *(low[n] + span[n] * k / (grid - 1) + cap_slack(low[n]) / 2 for k in range(grid - 2, -1, -1)),
+                *(
+                    max(low[n] + span[n] * k / (grid - 1), self.tightest.get(n, 0.0))
+                    for k in range(grid - 2, -1, -1)
+                ),
             ]
             for n in capped
         ]

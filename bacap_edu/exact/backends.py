@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pulp
 
+from ..port.goal import Goal
 from .cones import power_cones
 from .model import BerthModel
 
-RELATIVE_GAP = 1e-6
 ABSOLUTE_GAP = 1e-3
 # With a good plan in hand, the solvers' own heuristics only cost time.
 HIGHS_NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
@@ -21,14 +21,12 @@ HIGHS_NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
 }
 
 
-def tolerance(value: float) -> float:
-    """How near a bound must be to a value for us to call that value proven."""
-    return ABSOLUTE_GAP + RELATIVE_GAP * abs(value)
+def relative_gap(goal: Goal) -> float:
+    """How near, as a share of a value, a bound must be for us to call that value proven.
 
-
-def margin(value: float) -> float:
-    """The least improvement worth looking for. Summed over the parts of a problem, it stays within `tolerance`."""
-    return (tolerance(value) - ABSOLUTE_GAP) / 2 + ABSOLUTE_GAP / 1000
+    Near its minimum the fuel curve is flat, so under a cap on it, a solver's rounding moves the cost much more.
+    """
+    return 1e-4 if goal.arrivals == "variable" and goal.caps.keys() - {"cost"} else 1e-6
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,7 @@ def _highs(model: BerthModel, seconds: float, cutoff: float) -> Answer:
         problem += rule
     options = {"objective_bound": cutoff - constant, **HIGHS_NO_HEURISTICS} if cutoff < math.inf else {}
     solver = pulp.HiGHS(
-        msg=False, timeLimit=seconds, gapRel=RELATIVE_GAP / 10, gapAbs=ABSOLUTE_GAP / 10, **options
+        msg=False, timeLimit=seconds, gapRel=relative_gap(model.goal) / 2, gapAbs=ABSOLUTE_GAP / 10, **options
     )
     problem.solve(solver)
 
@@ -125,8 +123,9 @@ def _scip(model: BerthModel, seconds: float, cutoff: float) -> Answer:
     problem = cp.Problem(cp.Minimize(objective), constraints)
     parameters = {
         "limits/time": min(seconds, 1e9),
-        "limits/gap": RELATIVE_GAP / 10,
+        "limits/gap": relative_gap(model.goal) / 2,
         "limits/absgap": ABSOLUTE_GAP / 10,
+        "presolving/maxrounds": 0 if model.goal.caps else -1,  # it blurs a cap on a flat curve
         **_scip_settings(heuristics=cutoff == math.inf),
     }
     # problem.solve() raises on a time-out without a plan, and loses the bound. These steps keep it.
@@ -142,7 +141,9 @@ def _scip(model: BerthModel, seconds: float, cutoff: float) -> Answer:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # "may be inaccurate" stands for a time-out, which the bound tells
         problem.unpack_results(raw, chain, inverse)
-    return Answer(scip.getDualbound() + constant, dict(zip(column, x.value.tolist(), strict=True)))
+    return Answer(
+        scip.getDualbound() + constant, dict(zip(column, np.asarray(x.value).tolist(), strict=True))
+    )
 
 
 @cache
@@ -157,4 +158,5 @@ def _scip_settings(heuristics: bool) -> dict[str, Any]:
     scip.setParams(
         {"numerics/feastol": 1e-7, "constraints/nonlinear/tightenlpfeastol": False, "nlp/disable": True}
     )
+    scip.setParam("misc/usesymmetry", 0)  # its search for symmetry can run for ever, past any time limit
     return {name: value for name, value in scip.getParams().items() if value != defaults[name]}

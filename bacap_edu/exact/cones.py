@@ -19,6 +19,8 @@ PAPER_CHAINS: dict[float, list[Link]] = {
     3.5: [("u1", "a", "1"), ("u2", "u1", "Q"), ("1", "a", "u2")],
 }
 LARGEST_DENOMINATOR = 100_000
+# SCIP tests a cone with both sides squared. If they are above 1, it sees errors too small for it to mend, and stalls.
+SHRINK = 0.25
 
 
 def exponent(mu: float) -> Fraction:
@@ -55,7 +57,7 @@ def chain(mu: float) -> list[Link]:
 
 
 def power_cones(a: Any, q: Any, mu: float) -> list[Any]:
-    """CVXPY constraints that say q >= a**(1 - mu), for two vectors of one length."""
+    """CVXPY constraints that say q >= a**(1 - mu), for two vectors. Each is ||(2u, x - y)|| <= x + y."""
     import cvxpy as cp
 
     terms = {"a": a, "Q": q, "1": cp.Constant([1.0] * a.size)}
@@ -65,5 +67,5 @@ def power_cones(a: Any, q: Any, mu: float) -> list[Any]:
             if name not in terms:
                 terms[name] = cp.Variable(a.size, nonneg=True)
         u, x, y = (terms[name] for name in link)
-        cones.append(cp.SOC(x + y, cp.vstack([2 * u, x - y]), axis=0))  # ||(2u, x - y)|| <= x + y
+        cones.append(cp.SOC(SHRINK * (x + y), SHRINK * cp.vstack([2 * u, x - y]), axis=0))
     return cones

@@ -64,10 +64,7 @@ class BerthModel:
         self.fuel = lpSum(self._fuel(ship) for ship in self.ships)
         self.energy = lpSum(s.vessel.engines.energy_kwh(s.departure - s.arrival) for s in self.ships)
         for name, cap in goal.caps.items():
-            self.add(
-                WEIGHTS[name].of(self.cost, self.fuel, self.energy) * (1 / max(1, abs(cap)) ** 0.5)
-                <= cap / max(1, abs(cap)) ** 0.5
-            )
+            self.add(WEIGHTS[name].of(self.cost, self.fuel, self.energy) <= cap)
         self.objective = goal.weights.of(self.cost, self.fuel, self.energy)
 
     def variable(self, low: float, high: float | None, kind: str = "Continuous") -> Any:
@@ -110,10 +107,10 @@ class BerthModel:
             if any(t.closes_h < r.last_start for t in r.terminals):
                 self.add(start <= chosen(lambda t: min(t.closes_h, r.last_start)))  # (23)
 
-        first, last = vessel.arrival_range(self.goal.arrivals)
+        first, last = r.arrivals
         arrival = first
         if first < last:
-            arrival = self.variable(first, min(last, r.last_start))  # (13)
+            arrival = self.variable(first, last)  # (13)
             self.add(arrival <= start)  # (14)
         departure = start + sum(r.handling[q] * on for q, on in mode.items())  # (16)
         if self.port.leaving:
@@ -214,9 +211,8 @@ class BerthModel:
         v = ship.vessel
         if isinstance(ship.arrival, float | int):
             return v.fuel_kg(ship.arrival)
-        first, last = v.arrival_range()
         unit = v.eta_h - v.sails_h
-        low, high = (first - v.sails_h) / unit, (min(last, ship.range.last_start) - v.sails_h) / unit
+        low, high = ((hour - v.sails_h) / unit for hour in ship.range.arrivals)
         mu = v.law.mu
         a, q = self.variable(low, high), self.variable(high ** (1 - mu), low ** (1 - mu))
         self.add(ship.arrival == v.sails_h + unit * a)

@@ -16,7 +16,7 @@ from ..port.objectives import evaluate
 from ..port.plan import Call, Plan
 from ..port.result import Result
 from ..port.values import InputError
-from .backends import margin, run, tolerance
+from .backends import ABSOLUTE_GAP, relative_gap, run
 from .explain import explain
 from .model import BerthModel
 from .ranges import Alone, ranges
@@ -65,10 +65,11 @@ class Outcome:
     plan: Plan | None
     value: float
     bound: float
+    gap: float = 0.0  # the share of the value by which the bound may fall short of it
 
     @property
     def proven(self) -> bool:
-        return self.plan is not None and self.value - self.bound <= tolerance(self.value)
+        return self.plan is not None and self.value - self.bound <= ABSOLUTE_GAP + self.gap * self.value
 
 
 def _solve(
@@ -117,7 +118,7 @@ def optimise(instance: Instance, goal: Goal, deadline: float, start: Plan | None
     relaxed = instance.with_port(terminals=[replace(t, min_teu=0) for t in instance.port.terminals])
     everyone = frozenset(v.name for v in instance.vessels)
     groups, solved = _groups(start), dict[frozenset[str], Outcome]()
-    best = Outcome(start, goal.value(evaluate(instance, start)), 0.0)
+    best = Outcome(start, goal.value(evaluate(instance, start)), 0.0, relative_gap(goal))
     while True:
         for group in sorted(set(groups) - solved.keys(), key=lambda g: (len(g), min(g))):
             part = replace(relaxed, vessels=[v for v in instance.vessels if v.name in group])
@@ -150,10 +151,10 @@ def _groups(plan: Plan) -> list[frozenset[str]]:
 def _one_model(instance: Instance, goal: Goal, deadline: float, start: Plan | None) -> Outcome:
     value = goal.value(evaluate(instance, start)) if start else math.inf
     floor = sum(Alone(instance.port, v, goal).floor for v in instance.vessels)
-    known = Outcome(start, value, floor)
+    known = Outcome(start, value, floor, relative_gap(goal))
     if known.proven or time.perf_counter() > deadline:
         return known
-    cutoff = value - margin(value) if start else math.inf
+    cutoff = value * (1 - known.gap / 2) - ABSOLUTE_GAP / 1000 if start else math.inf
     open_ranges = ranges(instance, goal, cutoff)
     if open_ranges is None:
         return replace(known, bound=cutoff)

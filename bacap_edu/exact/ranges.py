@@ -17,6 +17,7 @@ class Range:
     first_start: float
     last_start: float
     last_departure: float
+    arrivals: tuple[float, float]
 
 
 def ranges(instance: Instance, goal: Goal, cutoff: float = math.inf) -> list[Range] | None:
@@ -50,7 +51,17 @@ def ranges(instance: Instance, goal: Goal, cutoff: float = math.inf) -> list[Ran
         lows, highs, departures = zip(*spans.values(), strict=True)
         last_departure = min(max(departures), port.leaving[-1][1] if port.leaving else math.inf)
         handling = {q: vessel.handling_h[q] for q in spans}
-        found.append(Range(terminals, handling, min(lows), max(highs), last_departure))
+        early, late = vessel.arrival_range(goal.arrivals)
+        late = min(late, max(highs))
+        for alone, spare in budgets:  # arriving at a costs at least what berthing at once would
+            early, late = alone[i].affordable(
+                min(handling.values()), early, late, alone[i].floor + spare, wait=False
+            )
+        if early > late:
+            return None
+        found.append(
+            Range(terminals, handling, max(early, min(lows)), max(highs), last_departure, (early, late))
+        )
     return found
 
 
@@ -89,26 +100,30 @@ class Alone:
         quickest = min(handling_options(port, vessel).values())
         self.floor = self.value(self._ideal(quickest, self.first, last), quickest)
 
-    def value(self, start: float, hours: float) -> float:
-        """With this start and handling time, the cheapest terminal and the best arrival."""
-        v, arrival = self.vessel, min(start, self.wish)
+    def value(self, start: float, hours: float, wait: bool = True) -> float:
+        """At the cheapest terminal. The vessel arrives at its best time or, if it may not wait, at the start."""
+        v, arrival = self.vessel, min(start, self.wish) if wait else start
         cost = v.wait_cost * (start - arrival) + v.late_cost * max(0.0, start + hours - v.due_h) + self.tariff
         return self.weights.of(cost, v.fuel_kg(arrival), v.engines.energy_kwh(start + hours - arrival))
 
     def _ideal(self, hours: float, low: float, high: float) -> float:
         return min(max(min(max(self.vessel.due_h - hours, self.hurried), self.relaxed), low), high)
 
-    def affordable(self, hours: float, low: float, high: float, budget: float) -> tuple[float, float]:
+    def affordable(
+        self, hours: float, low: float, high: float, budget: float, wait: bool = True
+    ) -> tuple[float, float]:
         """The part of [low, high] in which `value` keeps within the budget; empty if the ends come out crossed."""
         ideal = self._ideal(hours, low, high)
-        if low > high or self.value(ideal, hours) > budget:
+        if low > high or self.value(ideal, hours, wait) > budget:
             return math.inf, -math.inf
         ends = []
         for outer in low, high:
             inner = ideal
-            if self.value(outer, hours) > budget:
+            if self.value(outer, hours, wait) > budget:
                 while abs(outer - inner) > 1e-3:
                     middle = (inner + outer) / 2
-                    inner, outer = (inner, middle) if self.value(middle, hours) > budget else (middle, outer)
+                    inner, outer = (
+                        (inner, middle) if self.value(middle, hours, wait) > budget else (middle, outer)
+                    )
             ends.append(outer)
         return ends[0], ends[1]

@@ -8,7 +8,9 @@ from ..port.fuel import Engines
 from ..port.instance import Instance, Port, Terminal, Vessel
 
 
-def crowded(seed: int, *, quay_m: float = 450, cranes: int = 30, rule: str = "pool", **changes: Any) -> Instance:
+def crowded(
+    seed: int, *, quay_m: float = 450, cranes: int = 30, rule: str = "pool", **changes: Any
+) -> Instance:
     """Five vessels that want one quay at nearly the same time. `changes` apply to each of them."""
     rng = Random(seed)
     vessels = []

@@ -287,7 +287,11 @@ def _solve_problem(problem: Any) -> float | None:
 
         if not isinstance(problem, cp.Problem):
             raise Mistake(f"Return a Plan, or a PuLP or CVXPY problem, not {_brief(problem)}.")
-        options = {"scip_params": {"limits/time": MODEL_SECONDS}} if problem.is_mixed_integer() else {}
+        options = (
+            {"scip_params": {"limits/time": MODEL_SECONDS, "misc/usesymmetry": 0}}
+            if problem.is_mixed_integer()
+            else {}
+        )
         problem.solve(solver=cp.SCIP if options else cp.CLARABEL, **options)
         status = problem.status
         # From SCIP, "inaccurate" means a time-out; from Clarabel, a value that is still worth judging.

@@ -22,7 +22,10 @@ call_cost = Exercise(
         [(3, 8, 10, 15, 200, 400), (5, 5, 6, 20, 200, 300), (0, 4, 9, 13, 150, 500), (2.5, 3, 8, 9, 0, 100)],
         what="the cost in dollars",
     ),
-    hints=["The vessel waits from arrival to start, and leaves at start + hours.", "Leaving early earns nothing."],
+    hints=[
+        "The vessel waits from arrival to start, and leaves at start + hours.",
+        "Leaving early earns nothing.",
+    ],
     solution=cost_of_call,
 )
 

@@ -29,7 +29,9 @@ def _judge_inverse(function: Any) -> None:
 
 def _judge_cubic(links: Any) -> None:
     """In logarithms each link is linear, so a small LP finds the least Q that any chain allows."""
-    if not isinstance(links, list | tuple) or not all(isinstance(k, list | tuple) and len(k) == 3 for k in links):
+    if not isinstance(links, list | tuple) or not all(
+        isinstance(k, list | tuple) and len(k) == 3 for k in links
+    ):
         raise Mistake('Give a list of links, each with three names, such as [("u1", "a", "1"), ...].')
     names = sorted({"a", "Q", "1", *(str(name) for link in links for name in link)})
     rows = [[2 * (n == str(u)) - (n == str(x)) - (n == str(y)) for n in names] for u, x, y in links]
@@ -41,7 +43,9 @@ def _judge_cubic(links: Any) -> None:
             raise Mistake(f"Your links cannot all hold when a = {a}.")
         least = math.exp(found.fun) if found.status == 0 else 0.0
         if not math.isclose(least, a**-2, rel_tol=1e-6):
-            raise Mistake(f"With a = {a}, your chain lets Q fall to {least:.4g}; it should stop at {a**-2:.4g}.")
+            raise Mistake(
+                f"With a = {a}, your chain lets Q fall to {least:.4g}; it should stop at {a**-2:.4g}."
+            )
 
 
 def tangent_line(law: FuelLaw, miles: float, hours: float) -> tuple[float, float]:
@@ -70,7 +74,11 @@ cubic = Exercise(
 tangent = Exercise(
     same_function(
         tangent_line,
-        [(FuelLaw(600, 0.02, 3.5), 800, 40), (FuelLaw(650, 0.004, 4), 500, 42), (FuelLaw(300, 0.1, 3), 900, 50)],
+        [
+            (FuelLaw(600, 0.02, 3.5), 800, 40),
+            (FuelLaw(650, 0.004, 4), 500, 42),
+            (FuelLaw(300, 0.1, 3), 900, 50),
+        ],
         tolerance=2e-3,
         what="(intercept, slope)",
     ),

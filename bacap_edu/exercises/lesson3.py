@@ -14,7 +14,9 @@ def smallest_m(last_start_i: float, hours_i: float, eta_j: float) -> float:
 
 def _with_favourites(seed: int) -> Instance:
     port = crowded(seed, position_cost=4, preferred_m=0)
-    return replace(port, vessels=[replace(v, preferred_m=(70 * n + 30 * seed) % 220) for n, v in enumerate(port.vessels)])
+    return replace(
+        port, vessels=[replace(v, preferred_m=(70 * n + 30 * seed) % 220) for n, v in enumerate(port.vessels)]
+    )
 
 
 single_berth = Exercise(
@@ -33,7 +35,9 @@ single_berth = Exercise(
 )
 
 big_m = Exercise(
-    same_function(smallest_m, [(40, 8, 10), (25, 12, 0), (10, 5, 30), (60.5, 7, 58)], what="the smallest safe M"),
+    same_function(
+        smallest_m, [(40, 8, 10), (25, 12, 0), (10, 5, 30), (60.5, 7, 58)], what="the smallest safe M"
+    ),
     hints=[
         "With the binary at 0, the constraint reads r_i - s_j <= M. How large can r_i - s_j be?",
         "If i is always gone before j can arrive, M = 0 will do.",

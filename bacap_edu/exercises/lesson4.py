@@ -59,7 +59,9 @@ def _weak_reference(port: Instance) -> Plan:
 
 def _weak_case(seed: int) -> Instance:
     port = crowded(seed, rule="rail", handling_h={2: 11, 4: 6})
-    return replace(port, vessels=port.vessels[:4]).with_port(terminals=[Terminal("East", 250), Terminal("West", 250)])
+    return replace(port, vessels=port.vessels[:4]).with_port(
+        terminals=[Terminal("East", 250), Terminal("West", 250)]
+    )
 
 
 peak = Exercise(
@@ -80,7 +82,9 @@ peak = Exercise(
 )
 
 closing = Exercise(
-    best_model([_closing_case(seed) for seed in (1, 2, 4)], reference=_closing_reference, rule=_gone_by_closing),
+    best_model(
+        [_closing_case(seed) for seed in (1, 2, 4)], reference=_closing_reference, rule=_gone_by_closing
+    ),
     hints=[
         "Copy the closing-time constraint from `windows_and_cargo`, and think about which time it should hold.",
         "The rule must bind only at the terminal that the vessel uses. Skip terminals that never close.",

@@ -11,7 +11,9 @@ from .checks import best_model, same_function
 from .exercise import Exercise
 
 
-def arrival_limits(miles: float, slowest: float, fastest: float, earliest: float, latest: float) -> tuple[float, float]:
+def arrival_limits(
+    miles: float, slowest: float, fastest: float, earliest: float, latest: float
+) -> tuple[float, float]:
     return max(earliest, miles / fastest), min(latest, miles / slowest)
 
 
@@ -37,7 +39,10 @@ limits = Exercise(
         [(600, 10, 24, 0, 200), (900, 12, 20, 50, 60), (500, 8, 25, 10, 40), (1200, 14, 30, 45, 100)],
         what="(first arrival, last arrival)",
     ),
-    hints=["The fastest speed gives the first arrival.", "Both kinds of limit must hold, so take the tighter one."],
+    hints=[
+        "The fastest speed gives the first arrival.",
+        "Both kinds of limit must hold, so take the tighter one.",
+    ],
     solution=arrival_limits,
 )
 
@@ -59,7 +64,9 @@ promise = Exercise(
 )
 
 carbon = Exercise(
-    best_model([under_way(seed) for seed in (3, 4)], arrivals="variable", prices=Prices(600, 200), tolerance=2e-6),
+    best_model(
+        [under_way(seed) for seed in (3, 4)], arrivals="variable", prices=Prices(600, 200), tolerance=2e-6
+    ),
     hints=[
         "A kg of fuel gives 3.11 kg of CO2. In port, each kWh gives 0.683 kg. The price is per tonne.",
         "A vessel's engines deliver v.engines.load_kw for m.r - m.a hours.",

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from numba import njit
 
@@ -20,9 +20,8 @@ def compiled(function: F, inline: bool = False) -> F:
 
     These functions make no arrays, so Numba's reference counting, which slows every call, is off.
     """
-    kernel = njit(
-        cache=True, _nrt=False, error_model="numpy", nogil=True, forceinline=inline, no_cfunc_wrapper=True
-    )(function)
+    options: dict[str, Any] = {"_nrt": False, "forceinline": inline, "no_cfunc_wrapper": True}
+    kernel: Any = njit(cache=True, error_model="numpy", nogil=True, **options)(function)
     if hasattr(kernel, "stats"):
         # Numba notices a change in a function's own file, but not in the files of those that it calls.
         name = f"{Path(function.__code__.co_filename).stem}.{function.__name__}-*.nbi"

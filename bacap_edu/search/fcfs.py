@@ -95,7 +95,7 @@ def _calls_at(
     departure = next_open(port.leaving, start + vessel.handling_h[cranes])
     others = [hull for hull in moored if hull[2].start_h < departure - EPS]
     gaps, low = [], 0.0
-    for n, (left, right, *_) in enumerate([*others, (math.inf, math.inf)]):
+    for n, (left, right) in enumerate([*(hull[:2] for hull in others), (math.inf, math.inf)]):
         if left - low >= vessel.length_m - EPS and (first := _free_crane(port, cranes, others, n, start)):
             gaps.append((low, left, first))
         low = max(low, right)

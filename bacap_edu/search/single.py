@@ -22,7 +22,6 @@ MOVES_PER_VESSEL = 2000  # the default budget
 HOT, COLD = 2.0, 0.15  # temperatures, as shares of what the average vessel loses to the others
 POLISH_FROM = 0.95  # the share of a cooling after which its best plan is only improved
 COOLING_MOVES = 15  # in one cooling, times the square of the number of vessels
-FULL_HEAT_MOVES = 300  # a cooling with fewer moves for each vessel starts cooler, or it could not recover
 GRAFT_WIDTHS = (1, 2, 3, 5, 8)
 
 
@@ -126,8 +125,6 @@ class _Annealing:
             while done < 1 and not self._unbeatable():
                 loss = (value(board) - board.ships["floor"].sum()) / len(board.ships)
                 heat = 0.0 if polishing else HOT * (COLD / HOT) ** (done / POLISH_FROM)
-                expected = (self.moves - first) / done if done else 0.0
-                heat *= min(1.0, expected / (FULL_HEAT_MOVES * len(self.best)))
                 self._walk(int(min(BATCH, evaluations - self.moves)), heat * max(loss, 0.0))
                 if len(self.shadow):
                     self._price_caps(1.5 - 0.48 * done)

@@ -1,6 +1,6 @@
 """How good is a front? The paper's four metrics, hypervolume and IGD; and picking one plan from a front."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import moocore
 import numpy as np
@@ -60,14 +60,14 @@ def ras(front: Front) -> float:
     return float(((array - least) / least).sum(axis=1).mean()) if (least > 0).all() else float("nan")
 
 
-def shared_axes(fronts: Mapping[str, Front]) -> dict[str, np.ndarray]:
-    """The fronts on common axes, where the undominated points of them all together run from 0 to 1."""
+def shared_axes(fronts: Mapping[str, Front], axes_from: Sequence[Front] = ()) -> dict[str, np.ndarray]:
+    """The fronts on common axes, where the undominated points of them all, or of `axes_from`, run from 0 to 1."""
     if len({tuple(f.objectives) for f in fronts.values() if isinstance(f, Result)}) > 1:
         raise InputError("Fronts can be compared only on the same objectives, in the same order")
     arrays = {name: points(front) for name, front in fronts.items()}
     if len({array.shape[1] for array in arrays.values()}) != 1:
         raise InputError("Give at least one front, and all with the same number of objectives")
-    best = moocore.filter_dominated(np.vstack(list(arrays.values())))
+    best = moocore.filter_dominated(np.vstack([points(f) for f in axes_from] or list(arrays.values())))
     low, span = best.min(axis=0), np.ptp(best, axis=0)
     span = np.where(
         span > 1e-6 * np.abs(low) + 1e-9, span, np.maximum(np.abs(low), 1.0)
@@ -75,13 +75,15 @@ def shared_axes(fronts: Mapping[str, Front]) -> dict[str, np.ndarray]:
     return {name: (array - low) / span for name, array in arrays.items()}
 
 
-def compare_fronts(fronts: Mapping[str, Front], *, raw: bool = False) -> pd.DataFrame:
+def compare_fronts(
+    fronts: Mapping[str, Front], *, raw: bool = False, axes_from: Sequence[Front] = ()
+) -> pd.DataFrame:
     """Every metric for each named front, on shared axes. With `raw`, the paper's four use the raw units.
 
     IGD is measured to the undominated points of all the fronts. RAS divides by an objective, so on shared axes
     it is taken from 1 to 2 instead of 0 to 1.
     """
-    scaled = shared_axes(fronts)
+    scaled = shared_axes(fronts, axes_from)
     best = moocore.filter_dominated(np.vstack(list(scaled.values())))
     rows = {}
     for name, unit in scaled.items():

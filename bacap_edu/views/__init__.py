@@ -2,8 +2,9 @@
 
 from .charts import bars, curves, emissions_chart, front_chart, fuel_chart
 from .diagram import berth_chart, crane_chart
-from .panel import Panel, choose, slider
+from .panel import Panel, choose, slider, steps
 from .render import draw_offline
+from .sweeps import sweep_chart, sweep_panel
 
 draw_offline()
 
@@ -18,4 +19,7 @@ __all__ = [
     "front_chart",
     "fuel_chart",
     "slider",
+    "steps",
+    "sweep_chart",
+    "sweep_panel",
 ]

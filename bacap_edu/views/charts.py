@@ -47,7 +47,7 @@ def _brief(value: Any) -> Any:
 
 def scale(span: Span, log: bool = False) -> Any:
     """A scale that holds still if it is given a span."""
-    domain = {} if span is None else {"domain": [float(end) for end in span], "nice": False}
+    domain: Any = {} if span is None else {"domain": [float(end) for end in span], "nice": False}
     return alt.Scale(type="log", **domain) if log else alt.Scale(zero=False, **domain)
 
 

@@ -82,6 +82,13 @@ def slider(label: str, low: float, high: float, value: float, step: float = 1) -
     return widgets.FloatSlider(description=label, readout_format=f".{decimals}f", **numbers, **_LOOK)
 
 
+def steps(label: str, options: Sequence[Any], value: Any = None) -> Any:
+    """A slider over a list, which starts at `value` or else at its first option."""
+    return widgets.SelectionSlider(
+        description=label, options=options, value=options[0] if value is None else value, **_LOOK
+    )
+
+
 def choose(label: str, options: Sequence[Any], value: Any = None) -> Any:
     """A drop-down list, which starts at `value` or else at its first option."""
     return widgets.Dropdown(
@@ -99,7 +106,7 @@ class Panel:
     def __init__(
         self, draw: Callable[..., Any], *, slow: bool = False, click: str = "", **controls: Any
     ) -> None:
-        self.draw, self.controls, self.screen = draw, controls, Screen()
+        self.draw, self.slow, self.controls, self.screen = draw, slow, controls, Screen()
         self.parts: Any = None
         for control in controls.values():
             if control.has_trait("continuous_update"):

@@ -11,7 +11,7 @@ import vl_convert
 
 from ..port import tables
 
-STYLE = {
+STYLE: dict[str, dict[str, Any]] = {
     "view": {"stroke": "#ccc"},
     "axis": {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#eee"},
     "legend": {"labelFontSize": 12, "orient": "bottom", "labelLimit": 260},
@@ -49,7 +49,7 @@ def _bundle(spec: dict[str, Any], **_: Any) -> dict[str, Any]:
 
 
 def to_html(part: Any) -> str:
-    """A chart, a table, a result or a sentence. Text is escaped. A tuple lies side by side, a list one below another."""
+    """A chart, table, result or sentence (escaped). A tuple of them lies side by side, a list in a column."""
     if isinstance(part, list | tuple):
         flow = "row wrap" if isinstance(part, tuple) else "column"
         grow = "flex:1 1 380px;" if isinstance(part, tuple) else ""

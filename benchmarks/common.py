@@ -1,0 +1,59 @@
+"""What the benchmarks share: the public instances, the peers' own folders, and measuring in a fresh process."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from bacap_edu import load, solve
+
+PEERS = Path(__file__).resolve().parent.parent / ".venv-peers"
+
+
+class MissingData(Exception):
+    pass
+
+
+def warm_up():
+    """Load and compile every solver, so that no measurement pays for it."""
+    for method in "cat", "vat", "nsga2", "mosa":
+        solve(load("slow-steam"), method, time_limit=1)
+
+
+def published():
+    """(instance, best published cost, whether it is proven) for each public instance."""
+    folder = Path(os.environ.get("BACAP_PUBLIC_DATA", "")) / "bacasp"
+    if not (folder / "published.csv").exists():
+        raise MissingData("BACAP_PUBLIC_DATA does not name the folder of public data (see docs/data.md)")
+    rows = csv.DictReader((folder / "published.csv").read_text().splitlines())
+    return [(load(folder / row["instance"]), float(row["best"]), row["proven"] == "yes") for row in rows]
+
+
+def peer(requirement):
+    """A folder with this package installed in it, apart from the kit's own environment."""
+    folder = PEERS / f"{requirement.split('>')[0]}-{sys.implementation.cache_tag}"
+    if not (folder / "installed").exists():
+        pip = [sys.executable, "-m", "pip", "install", "--quiet", "--upgrade", "--target", str(folder)]
+        subprocess.run([*pip, requirement], check=True)
+        (folder / "installed").touch()
+    return folder
+
+
+def fresh(code):
+    """Run code that sets `result` in a new process. Returns that value and the process's peak memory in MB."""
+    report = """
+import json, psutil, sys
+if sys.platform == "win32":
+    peak = psutil.Process().memory_info().peak_wset
+elif sys.platform == "linux":  # getrusage would count the parent's peak too
+    peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+else:
+    import resource
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(json.dumps([result, peak / 1e6]))
+"""
+    return json.loads(
+        subprocess.check_output([sys.executable, "-c", code + report], text=True).splitlines()[-1]
+    )

@@ -1,0 +1,66 @@
+"""NSGA-II and MOSA against pymoo's NSGA-II, which gets our decoder and as much time as each of ours took."""
+
+import sys
+from statistics import median
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from bacap_edu import load, solve
+from bacap_edu.search.decoder import Decoder
+from bacap_edu.studies.metrics import compare_fronts, points
+
+from .common import peer, warm_up
+
+PROBLEMS, SEEDS = (1, 5, 10, 15, 20), range(5)
+
+
+def pymoo_front(instance, seconds, seed):
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.problem import Problem
+    from pymoo.optimize import minimize
+    from pymoo.termination.max_time import TimeBasedTermination
+
+    decoder = Decoder(instance, seed=seed)
+    low, high = decoder.bounds()
+
+    class Berths(Problem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            whole = ((decoder.decode(row.reshape(low.shape)), decoder.objectives()) for row in x)
+            out["F"] = np.array([point if ok else [1e12] * 3 for ok, point in whole])
+
+    problem = Berths(n_var=low.size, n_obj=3, xl=low.ravel(), xu=high.ravel() + 1e-9)
+    return minimize(problem, NSGA2(pop_size=60), TimeBasedTermination(seconds), seed=seed).F
+
+
+def contest(problem, folder):
+    """For each of our methods, its median hypervolume and pymoo's."""
+    sys.path.append(folder)  # last, so that the kit's own NumPy is used
+    warm_up()
+    instance, fronts = load(f"rajaee-{problem}"), {}
+    pymoo_front(instance, 0.1, 0)
+    for method in "nsga2", "mosa":
+        for seed in SEEDS:
+            ours = solve(instance, method, seed=seed)
+            fronts[f"{method} {seed}"] = points(ours)
+            fronts[f"pymoo {method} {seed}"] = pymoo_front(instance, ours.seconds, seed)
+    volume = compare_fronts(fronts)["hypervolume"]
+    return {
+        m: [median(volume[f"{who}{m} {s}"] for s in SEEDS) for who in ("", "pymoo ")]
+        for m in ("nsga2", "mosa")
+    }
+
+
+def run():
+    folder = str(peer("pymoo>=0.6.1"))
+    contests = Parallel(n_jobs=-1)(delayed(contest)(problem, folder) for problem in PROBLEMS[::-1])[::-1]
+    return [
+        (
+            f"`{method}` on `rajaee-` {', '.join(map(str, PROBLEMS))}; median of five seeds",
+            "pymoo's NSGA-II with our decoder, equal time",
+            "hypervolume at least equal on each",
+            "; ".join(f"{c[method][0]:.2f} against {c[method][1]:.2f}" for c in contests),
+            all(c[method][0] >= c[method][1] for c in contests),
+        )
+        for method in ("nsga2", "mosa")
+    ]
