@@ -69,3 +69,19 @@ def offline_page(width=1366, height=768):
             yield page, outside
         finally:
             browser.close()
+
+
+def run_all(page):
+    """Run the notebook that is open in JupyterLab, and wait until its last cell is done."""
+    page.get_by_text("| Idle").wait_for()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator('.lm-Menu-item[data-command="runmenu:run-all"]').click(timeout=20_000)
+    page.get_by_text("| Busy").wait_for()
+    page.wait_for_function(
+        """() => {
+            const busy = !document.body.innerText.includes("| Idle") || document.body.innerText.includes("[*]:");
+            window.idleFor = busy ? 0 : (window.idleFor || 0) + 1;
+            return window.idleFor > 5;
+        }""",
+        polling=200,
+    )

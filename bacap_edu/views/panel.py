@@ -17,7 +17,7 @@ from ..port.values import InputError
 from .render import to_html
 
 STILLS = "BACAP_STILLS"  # when this is set, a panel shows as its first picture, for a stored notebook
-_LOOK = {"style": {"description_width": "175px"}, "layout": {"width": "410px"}}
+_LOOK = {"style": {"description_width": "165px"}, "layout": {"width": "385px"}}
 
 
 class Screen(anywidget.AnyWidget):

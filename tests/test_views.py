@@ -1,0 +1,76 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+from bacap_edu import InputError, load, solve
+from bacap_edu.views import Panel, berth_chart, crane_chart, emissions_chart, front_chart, fuel_chart, slider
+from bacap_edu.views.render import to_html
+
+TIDAL = load("tidal")
+QUEUE = solve(TIDAL, "fcfs")
+
+
+def texts(chart):
+    return [e.text for e in ElementTree.fromstring(to_html(chart)).iter() if e.text]
+
+
+def rows(chart):
+    return [row for data in chart.to_dict()["datasets"].values() for row in data]
+
+
+def test_the_diagram_shows_terminals_vessels_cranes_waiting_lateness_and_windows():
+    chart = berth_chart(TIDAL, QUEUE.plan)
+    words = {
+        "North",
+        "South",
+        "Auk",
+        "cranes 1-5",
+        "waiting",
+        "late",
+        "no berthing",
+        "may enter",
+        "may leave",
+    }
+    assert words <= set(texts(chart))
+    curlew = QUEUE.plan["Curlew"]
+    (box,) = (row for row in rows(chart) if row.get("tip", "").startswith("Curlew"))
+    assert (box["x"], box["x2"], box["y"], box["y2"]) == (curlew.start_h, curlew.departure_h, 450, 670)
+
+
+def test_the_crane_chart_covers_the_crane_hours():
+    area = sum(
+        (row["x2"] - row["x"]) * row["y"] for row in rows(crane_chart(TIDAL, QUEUE.plan)) if "x" in row
+    )
+    assert area == pytest.approx(sum(c.cranes * (c.departure_h - c.start_h) for c in QUEUE.plan))
+
+
+def test_the_other_charts_are_valid_and_give_their_units():
+    assert "Fuel (kg per nautical mile)" in texts(fuel_chart())
+    assert {"CO2 (t)", "NOx (t)", "SOx (t)", "in port"} <= set(texts(emissions_chart({"queue": QUEUE.score})))
+    assert "Port cost (USD)" in texts(front_chart({"a": [(1, 2000), (3, 1000)]}, chosen=1))
+
+
+def test_a_name_stays_text_in_a_chart():
+    name = '<b a="1.2345">'
+    instance = replace(TIDAL, vessels=[replace(TIDAL.vessels[0], name=name), *TIDAL.vessels[1:]])
+    chart = berth_chart(instance, solve(instance, "fcfs").plan, title=name)
+    assert name in texts(chart) and "<b " not in to_html(chart)
+
+
+def test_a_panel_is_busy_while_it_draws_and_never_leaves_an_old_chart():
+    busy = []
+
+    def draw(x):
+        busy.append(panel.screen.busy if busy else True)
+        if x == 1:
+            raise InputError("No <room> at 1")
+        return [fuel_chart(), 1 / (x - 2)]
+
+    panel, other = Panel(draw, x=slider("x", 0, 3, 0)), Panel(lambda x: x, x=slider("x", 0, 3, 3))
+    for value, words in (1, "No &lt;room&gt; at 1"), (2, "ZeroDivisionError"):
+        panel.controls["x"].value = value
+        assert words in panel.screen.html and "<svg" not in panel.screen.html
+    panel.controls["x"].value = 0
+    assert "<svg" in panel.screen.html and panel.screen.error is None
+    assert busy == [True] * 4 and not panel.screen.busy and other.parts == 3
