@@ -30,9 +30,7 @@ TOOLS = {
     "bench": ["-m", "benchmarks"],
 }
 EXTRAS = {"test": "test", "course": "teach"}
-COMPILE = (
-    "import bacap_edu as b; b.solve(b.load('one-quay'), 'nsga2', iterations=1); b.solve(b.load('one-quay'))"
-)
+COMPILE = "import bacap_edu as b; b.solve(b.load('one-quay'))"
 
 
 def say(words: str) -> None:
@@ -74,7 +72,6 @@ def set_up(extra: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--quiet"]
     subprocess.run([*pip, *repair, "--editable", target], cwd=ROOT, stdout=sys.stderr, check=True)
     started.unlink()
-    say("Compiling the search.")
     subprocess.run([str(PYTHON), "-c", COMPILE], cwd=ROOT, stdout=sys.stderr, check=True)
     STAMP.write_text(" ".join([mark, extra, *(done[1:] if mark in done else [])]))
 

@@ -18,7 +18,8 @@ from ..port.objectives import OBJECTIVES, Score, evaluate
 from ..port.plan import Plan
 from ..port.result import Result
 from ..port.values import whole
-from .prove import DEFAULT_SECONDS, Outcome, optimise, refuse_if_large, warm_start, why_infeasible
+from .prove import DEFAULT_SECONDS, Outcome, best_within, why_infeasible
+from .prove import prepare as prepare
 
 REWARD = 1e-3  # the worth of a capped objective's whole range, as a share of the first objective's
 CURVE_SLACK = 30
@@ -45,7 +46,6 @@ def augmecon(
     "unproven" (a plan, but no proof in time), "timed out" (no plan in time), "infeasible" (proven), or, without
     a solve, "bypassed" (an earlier plan is the answer again) and "early exit" (looser caps were infeasible).
     """
-    refuse_if_large(instance)
     names, grid = traded(objectives), whole("grid", grid, least=2, most=1000)
     cells = grid ** (len(names) - 1)
     run = _Run(instance, goal, seed, time_limit or DEFAULT_SECONDS, len(names) ** 2 + min(cells, 2 * grid))
@@ -90,7 +90,6 @@ def _values(score: Score, names: Sequence[str]) -> dict[str, float]:
 class _Run:
     def __init__(self, instance: Instance, goal: Goal, seed: int, seconds: float, solves: int) -> None:
         self.instance, self.goal, self.seed = instance, goal, seed
-        warm_start(instance, goal, 1e-3, seed, None)  # compiles the search before the clock starts
         self.deadline, self.solves_left = time.perf_counter() + seconds, solves
         self.points: list[_Point] = []
         self.tightest: dict[str, float] = {}  # the cap that holds each objective at its least
@@ -108,8 +107,7 @@ class _Run:
         allowed = [p for p in self.points if goal.within_caps(p.score)]
         if known is None and allowed:
             known = min(allowed, key=lambda p: goal.value(p.score)).plan
-        start, spent = warm_start(self.instance, goal, seconds, self.seed, known)
-        return optimise(self.instance, goal, time.perf_counter() + seconds - spent, start)
+        return best_within(self.instance, goal, seconds, self.seed, known)
 
     def just_above(self, name: str, least: float) -> float:
         """The tightest cap that a solver can work with. A cap at the very foot of a curve leaves it no room."""

@@ -8,6 +8,7 @@ bound on the whole. If their plans also fit together, that is the optimum; if no
 import math
 import time
 from dataclasses import dataclass, replace
+from importlib import import_module
 
 from ..port.checker import check
 from ..port.goal import Goal
@@ -16,6 +17,7 @@ from ..port.objectives import evaluate
 from ..port.plan import Call, Plan
 from ..port.result import Result
 from ..port.values import InputError
+from ..search import single
 from .backends import ABSOLUTE_GAP, relative_gap, run
 from .explain import explain
 from .model import BerthModel
@@ -42,8 +44,8 @@ def vat(
     return _solve("vat", instance, goal, time_limit, seed, start)
 
 
-def refuse_if_large(instance: Instance) -> None:
-    """The model grows with the square of the number of vessels."""
+def prepare(instance: Instance, goal: Goal) -> None:
+    """Refuse a model that is too large, as it grows with the square of the number of vessels; or load the solvers."""
     port, vessels = instance.port, instance.vessels
     choices = sum(
         len(port.terminals) + len(v.handling_h) + len(port.entering) + len(port.leaving) for v in vessels
@@ -56,6 +58,9 @@ def refuse_if_large(instance: Instance) -> None:
             raise InputError(
                 f"{instance.name} has {size:,} {what}; the exact model takes {limit:,}. Use search"
             )
+    single.prepare(instance, goal)
+    curved = any(first < last for first, last in (v.arrival_range(goal.arrivals) for v in vessels))
+    import_module("cvxpy" if curved else "highspy")
 
 
 @dataclass(frozen=True)
@@ -75,11 +80,9 @@ class Outcome:
 def _solve(
     method: str, instance: Instance, goal: Goal, time_limit: float | None, seed: int, start: Plan | None
 ) -> Result:
-    refuse_if_large(instance)
     seconds = time_limit or DEFAULT_SECONDS
-    start, spent = warm_start(instance, goal, seconds, seed, start)
-    deadline = time.perf_counter() + seconds - spent
-    outcome = optimise(instance, goal, deadline, start)
+    deadline = time.perf_counter() + seconds
+    outcome = best_within(instance, goal, seconds, seed, start)
     if outcome.plan is None and outcome.bound == math.inf:
         return Result(
             instance, method, "infeasible", goal=goal, message=why_infeasible(instance, goal, deadline)
@@ -99,16 +102,11 @@ def why_infeasible(instance: Instance, goal: Goal, deadline: float) -> str:
     return explain(instance, goal, lambda i, g: optimise(i, g, deadline, None).bound == math.inf)
 
 
-def warm_start(
-    instance: Instance, goal: Goal, seconds: float, seed: int, start: Plan | None
-) -> tuple[Plan | None, float]:
-    """A plan to beat, and the seconds that it took."""
-    from ..search.single import search
-
-    found = search(
-        instance, goal, seconds / 3, seed, WARM_MOVES[goal.arrivals] * len(instance.vessels) ** 2, start
-    )
-    return (found.plan if found.plans else None), found.seconds
+def best_within(instance: Instance, goal: Goal, seconds: float, seed: int, start: Plan | None) -> Outcome:
+    """Search for a plan to beat, in up to a third of the time, and spend the rest on the proof."""
+    deadline, moves = time.perf_counter() + seconds, WARM_MOVES[goal.arrivals] * len(instance.vessels) ** 2
+    found = single.search(instance, goal, seconds / 3, seed, moves, start)
+    return optimise(instance, goal, deadline, found.plan if found.plans else None)
 
 
 def optimise(instance: Instance, goal: Goal, deadline: float, start: Plan | None) -> Outcome:

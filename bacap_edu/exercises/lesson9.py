@@ -1,7 +1,5 @@
 """Exercises of lesson 9, which is better?"""
 
-import math
-
 import numpy as np
 
 from .checks import same_function
@@ -22,7 +20,9 @@ def signal_to_noise_db(responses: list[float]) -> float:
 
 
 def sign_test(wins: int, contests: int) -> float:
-    tail = sum(math.comb(contests, k) for k in range(max(wins, contests - wins), contests + 1))
+    from math import comb
+
+    tail = sum(comb(contests, k) for k in range(max(wins, contests - wins), contests + 1))
     return min(1, 2 * tail / 2**contests)
 
 

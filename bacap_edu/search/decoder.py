@@ -122,13 +122,6 @@ class Decoder:
         self.board.state["random"] = self.rng.integers(1, 2**31 - 1)
         self.aim(priced(Prices()))
 
-    def warm_up(self) -> None:
-        """Have Numba compile or load everything now, so that it is not counted against a time limit."""
-        self.build()
-        self.decode(self.genome())
-        self.walk(0)
-        count_cranes(self.board)
-
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """A lowest and a highest genome: the box in which random wishes are sensible."""
         ships, modes, quays = self.board.ships, self.board.modes, self.board.quays

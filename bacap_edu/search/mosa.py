@@ -11,6 +11,7 @@ from ..port.objectives import OBJECTIVES
 from ..port.result import Result
 from ..port.values import number, whole
 from .population import Individual, Progress, Run
+from .single import prepare as prepare
 
 DEGREE = 1e-3  # one degree, as a share of the front's span per vessel
 RESTART = 0.2  # how often a walker looks in the archive for a plan more to its taste

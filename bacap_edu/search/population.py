@@ -59,7 +59,6 @@ class Run:
         self.budget = math.inf if evaluations is None else whole("evaluations", evaluations, least=1)
         self.decoder = Decoder(instance, goal.arrivals, seed)
         self.rng = self.decoder.rng
-        self.decoder.warm_up()
         self.began, self.seconds = time.perf_counter(), time_limit or math.inf
         self.evaluations = 0
         self.history: list[Snapshot] = []

@@ -1,19 +1,21 @@
 """`search`: one good plan, by simulated annealing over the moves."""
 
 import math
+import sys
 import time
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from ..port.goal import WEIGHTS, Goal, Weights, cap_slack
-from ..port.instance import Instance
+from ..port.instance import Instance, Port, Terminal, Vessel
 from ..port.objectives import evaluate
 from ..port.plan import Plan
 from ..port.result import Result
 from ..port.values import InputError, whole
 from .board import Board, value, violation
-from .compiled import compiled
+from .compiled import compiled, is_stored
 from .decoder import START, Decoder, read
 from .moves import step
 
@@ -43,6 +45,20 @@ def _anneal(b: Board, moves: int, temperature: float, rows: np.ndarray, best: np
                     read(b, best)
 
 
+def prepare(instance: Instance, goal: Goal) -> None:
+    """Have Numba load the search or, after an install, compile it."""
+    _warm_up()
+
+
+@cache
+def _warm_up() -> None:
+    if not is_stored(_anneal):
+        print("Compiling the search. This happens once, and takes about half a minute.", file=sys.stderr)
+    one_ship = Instance("warm-up", Port([Terminal("Quay", 1)], 1), [Vessel("Ship", 1, 0, {1: 1})])
+    search(one_ship, Goal(), None, 0)
+    Decoder(one_ship).walk(0)
+
+
 def search(
     instance: Instance,
     goal: Goal,
@@ -58,23 +74,22 @@ def search(
         evaluations = whole("evaluations", evaluations, least=1)
     elif time_limit is None:
         evaluations = MOVES_PER_VESSEL * min(len(instance.vessels), 200)
+    message, began = "", time.perf_counter()
     run = _Annealing(instance, goal, seed)
     run.begin(start)
-    message, began = "", time.perf_counter()  # compiling, on first use, is not counted against the limit
     try:
-        run.spend(evaluations, time_limit)
+        run.spend(evaluations, time_limit, began)
     except KeyboardInterrupt:
         message = "Interrupted: this is the best plan so far."
-    seconds = time.perf_counter() - began
     plans = [plan for plan in (run.best_plan(), start) if plan is not None and goal.admits(instance, plan)]
     if not plans:
         message = (
             "The search found no plan that keeps every rule and cap. cat or vat can tell whether one exists."
         )
-        return Result(instance, "search", "unknown", (), goal, None, seconds, message, evaluations=run.moves)
+        return Result(instance, "search", "unknown", goal=goal, message=message, evaluations=run.moves)
     calls = min(plans, key=lambda plan: goal.value(evaluate(instance, plan)))
     plan = Plan([calls[v.name] for v in instance.vessels]) if calls is start else calls
-    return Result(instance, "search", "feasible", [plan], goal, None, seconds, message, evaluations=run.moves)
+    return Result(instance, "search", "feasible", [plan], goal, message=message, evaluations=run.moves)
 
 
 class _Annealing:
@@ -90,16 +105,15 @@ class _Annealing:
         self.floor = self.decoder.board.ships["floor"].sum() * (1 + 1e-12)
 
     def begin(self, start: Plan | None) -> None:
-        self.decoder.warm_up()
+        self.decoder.build()
         self._walk(0, 0.0)
         if start is not None:
             self.decoder.decode(self.decoder.encode(start))
             self.decoder.aim(self.goal.weights)
             self._walk(0, 0.0)
 
-    def spend(self, evaluations: int | None, time_limit: float | None) -> None:
+    def spend(self, evaluations: int | None, time_limit: float | None, began: float) -> None:
         """Split the budget into coolings. Each starts afresh, and hands its best stretches to the best plan."""
-        began = time.perf_counter()
 
         def progress() -> float:
             elapsed = (time.perf_counter() - began) / (time_limit or math.inf)
@@ -140,7 +154,7 @@ class _Annealing:
                     self.rows[0, 3],
                 )
         if rival_value < math.inf:
-            self._graft(rival, lambda: self.moves < evaluations and progress() < 1.05)
+            self._graft(rival, lambda: self.moves < evaluations and progress() < 1.02)
 
     def _graft(self, rival: np.ndarray, in_budget: Callable[[], bool]) -> None:
         """Try each stretch of the rival's plan that serves the same vessels as one of the best plan, for less."""

@@ -41,7 +41,7 @@ def speed_and_fuel(laws: Mapping[str, FuelLaw] = CLASS_LAWS, speeds: Settings = 
     """Section 5.5.1: fuel for 1,000 miles at each speed, from the formula."""
     speeds = list(speeds)
     rows = [
-        (speed, name, "proven", law.kg_per_mile(speed), "") for name, law in laws.items() for speed in speeds
+        (speed, name, "formula", law.kg_per_mile(speed), "") for name, law in laws.items() for speed in speeds
     ]
     return pd.DataFrame(rows, columns=["speed_kn", "case", "status", "fuel_t", "reason"])
 

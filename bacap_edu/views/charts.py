@@ -45,9 +45,11 @@ def _brief(value: Any) -> Any:
     return float(f"{value:.7g}") if isinstance(value, float) else value
 
 
-def scale(span: Span, log: bool = False) -> Any:
+def scale(span: Span, log: bool = False, padding: int = 0) -> Any:
     """A scale that holds still if it is given a span."""
-    domain: Any = {} if span is None else {"domain": [float(end) for end in span], "nice": False}
+    domain: Any = (
+        {"padding": padding} if span is None else {"domain": [float(end) for end in span], "nice": False}
+    )
     return alt.Scale(type="log", **domain) if log else alt.Scale(zero=False, **domain)
 
 
@@ -157,15 +159,16 @@ def front_chart(
             for n, (a, b) in enumerate(pairs)
         ]
     place = {
-        "x": alt.X("x:Q", title=x_title, scale=scale(x_span and [e / x_unit for e in x_span])),
-        "y": alt.Y("y:Q", title=y_title, scale=scale(y_span and [e / y_unit for e in y_span])),
+        "x": alt.X("x:Q", title=x_title, scale=scale(x_span and [e / x_unit for e in x_span], padding=10)),
+        "y": alt.Y("y:Q", title=y_title, scale=scale(y_span and [e / y_unit for e in y_span], padding=10)),
     }
     shapes = alt.Scale(domain=list(fronts), range=["circle", "cross", "diamond", "triangle", "square"])
-    dots = source(rows[::-1]).mark_point(filled=True, size=70, opacity=0.8, clip=True)
+    dots = source(rows[::-1]).mark_point(filled=True, opacity=0.8, clip=True)
     layers = [
         dots.encode(
             **place,
             color=colours(list(fronts)),
+            size=alt.condition("datum.plan === '-'", alt.value(150), alt.value(65)),  # so that both show
             shape=alt.Shape("series:N", scale=shapes, title=None),
             tooltip=[
                 alt.Tooltip("plan:N", title="Plan"),

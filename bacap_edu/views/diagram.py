@@ -57,15 +57,16 @@ def berth_chart(
     """
     port, hours = instance.port, hours or time_span(plan)
     vessels, offsets = {v.name: v for v in instance.vessels}, port.offsets_m
+    known = [call for call in plan if call.vessel in vessels and call.terminal in offsets]
+    hull_ends = (offsets[c.terminal] + c.position_m + vessels[c.vessel].length_m for c in known)
+    reach_m = max([port.length_m, *hull_ends])
     typical_m = sorted(v.length_m for v in instance.vessels)[len(vessels) // 2]
     height = round(min(620, max(250, 26 * port.length_m / typical_m, 18 * len(offsets))))
-    metres, hour_px = port.length_m / height, width / (hours[1] - hours[0])  # per pixel; pixels per hour
+    metres, hour_px = reach_m / height, width / (hours[1] - hours[0])  # per pixel; pixels per hour
     broken = {name for v in check(instance, plan) if v.rule not in ("cargo", "calls") for name in v.vessels}
 
     ground, boxes, marks, waits, labels = list(_ground(instance, hours, metres)), [], [], [], []
-    for call in plan:
-        if call.vessel not in vessels or call.terminal not in offsets:
-            continue
+    for call in known:
         vessel, low = vessels[call.vessel], offsets[call.terminal] + call.position_m
         box = _box(call.start_h, call.departure_h, low, low + vessel.length_m, vessel.vessel_class)
         middle, late_h = low + vessel.length_m / 2, max(0.0, call.departure_h - vessel.due_h)
@@ -80,6 +81,8 @@ def berth_chart(
             marks.append({**box, "series": "breaks a rule"})
         shown = max(call.start_h, hours[0]), min(call.departure_h, hours[1])
         lines = _label(instance, call, (shown[1] - shown[0]) * hour_px, vessel.length_m / metres)
+        if call.vessel in broken:  # boxes may lie on top of each other, so keep to a name, near the top
+            lines, middle = lines[:1], max(middle, low + vessel.length_m - 8 * metres)
         for n, line in enumerate(lines):
             labels.append(
                 {"x": sum(shown) / 2, "y": middle + (len(lines) / 2 - n - 0.5) * 12 * metres, "text": line}
@@ -90,8 +93,7 @@ def berth_chart(
     colour = alt.Color(
         "series:N", scale=key, legend=alt.Legend(title=None, symbolType="square", symbolOpacity=1, columns=5)
     )
-    top = port.length_m + (14 * metres if port.entering or port.leaving else 0)
-    top = max([top, *(box["y2"] for box in boxes)])
+    top = reach_m + (14 * metres if port.entering or port.leaving else 0)
     y = alt.Y("y:Q", title="Position on the wharf (m)", scale=scale((0, top)), axis=alt.Axis(grid=False))
     point = {"x": _time_axis(instance, hours), "y": y}
     area = {**point, "x2": "x2:Q", "y2": "y2:Q", "color": colour}

@@ -21,7 +21,13 @@ SETTINGS = {
     "fuel_usd_per_t": "Fuel price (USD/t)",
     "carbon_usd_per_t": "Carbon price (USD/t)",
 }
-SHAPES = {"proven": "circle", "best found": "diamond", "infeasible": "cross", "none found": "triangle"}
+SHAPES = {
+    "formula": "circle",
+    "proven": "circle",
+    "best found": "diamond",
+    "infeasible": "cross",
+    "none found": "triangle",
+}
 
 
 def sweep_chart(table: pd.DataFrame, measure: str = "total", *, at: float | None = None) -> Any:
@@ -49,7 +55,7 @@ def sweep_chart(table: pd.DataFrame, measure: str = "total", *, at: float | None
     }
     used = [status for status in SHAPES if status in set(table["status"])]
     shape = alt.Shape("status:N", title=None, scale=alt.Scale(domain=used, range=[SHAPES[s] for s in used]))
-    planned = [row for row in rows if row["status"] in ("proven", "best found")]
+    planned = [row for row in rows if row["status"] not in ("infeasible", "none found")]
     tip = [alt.Tooltip("y:Q", title=MEASURES[measure], format=",.1f"), alt.Tooltip("note:N", title="Status")]
     layers = [
         source(planned).mark_line(aria=False).encode(**place),
