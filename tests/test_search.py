@@ -229,3 +229,9 @@ def test_the_fast_sort_agrees_with_the_plain_one(seed):
 def test_bad_options_are_named(method, options, words):
     with pytest.raises(InputError, match=words):
         solve(load("one-quay"), method, **options)
+
+
+def test_a_vessel_that_must_wait_for_the_channel_to_leave_sails_slowly_instead():
+    ship = Vessel("A", 100, 40, {1: 5}, due_h=42, late_cost=5000, distance_nm=900)
+    instance = Instance("x", Port([Terminal("Quay", 100)], 1, leaving=[(55, 56)]), [ship])
+    assert solve(instance, evaluations=1).plan["A"].arrival_h == pytest.approx(50)

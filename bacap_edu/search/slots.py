@@ -163,6 +163,15 @@ def _not_after(b: Board, i: int, hour: float) -> float:
     return max(start, b.ships[i]["first"]) if start >= b.ships[i]["first"] - EPS / 2 else -inf
 
 
+@inlined
+def _unhurried(b: Board, i: int, start: float, latest: float) -> float:
+    """A vessel that would sit at its berth until the channel opens may as well come later, up to `latest`."""
+    if latest <= start + EPS:
+        return start
+    best = balance(b, i, b.state[0]["w_energy"] * b.ships[i]["kw"])
+    return max(start, open_until(b.entering, min(best, latest)))
+
+
 @compiled
 def insert(b: Board, i: int, only: int, limit: float, noise: float) -> bool:
     """Put vessel i in its cheapest free slot, if one costs less than `limit`.
@@ -211,9 +220,10 @@ def insert_near(
                         b, i, cranes, start, departure, wish, per_metre, lean
                     )
                     if charge < inf:
-                        total = charge + timing(b, i, start, departure)
+                        easy = _unhurried(b, i, start, min(departure - hours, b.quays[k]["closes"]))
+                        total = charge + timing(b, i, easy, departure)
                         if total <= best and uniform(b) > blink:
-                            best, terminal, mode, position, berthing = total, k, m, spot, start
+                            best, terminal, mode, position, berthing = total, k, m, spot, easy
                     if departure > start + hours + EPS:
                         blocked = start + hours  # or it could catch the tide before
                 if start == ideal:
