@@ -95,7 +95,9 @@ def bars(
     rows = _records(table, name, amount, by)
     chart = source(rows).mark_bar(clip=True).properties(width=460, height=alt.Step(26), title=title)
     return chart.encode(
-        x=alt.X("y:Q", title=amount, scale=scale(span) if span else alt.Undefined),
+        x=alt.X(
+            "y:Q", title=amount, scale=scale(span) if span else alt.Undefined, axis=alt.Axis(tickCount=3)
+        ),
         y=alt.Y("x:N", title=None, sort=None, axis=alt.Axis(labelLimit=260)),
         color=colours([row["series"] for row in rows]),
         tooltip=[alt.Tooltip("series:N", title=by or name), alt.Tooltip("y:Q", title=amount, format=",.5~r")],
@@ -124,10 +126,12 @@ def emissions_chart(scores: Mapping[str, Score]) -> Any:
     table["phase"] = table["phase"].map({"sailing": "at sea", "mooring": "in port"})
     parts = [
         bars(rows.assign(**{f"{name} (t)": rows["kg"] / 1000}), "plan", f"{name} (t)", "phase").properties(
-            width=170
+            width=130
         )
         for name, rows in table.groupby("pollutant", sort=False)
     ]
+    for part in parts[1:]:
+        part.encoding.y["axis"] = None  # the names stand once, on the left
     return alt.hconcat(*parts)
 
 
