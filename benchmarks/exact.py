@@ -64,7 +64,7 @@ def race(method, plain, lesson, instances):
 def run():
     public = [i for i, _, _ in published() if len(i.vessels) <= 30 and i.name.endswith("_1")]
     ours = [validation(0), validation(1), load("rajaee-1"), load("rajaee-2")]
-    quiet = [generate(n, seed=1, load=0.5) for n in (15, 20, 30)]  # at full load neither side proves these
+    quiet = [generate(n, seed=1, load=0.5) for n in (15, 20, 30)]
     four, five = (run_lesson(LESSONS[n], "model")[0] for n in (4, 5))
     cat, vat = (solve(load("validation"), method) for method in ("cat", "vat"))
     return [

@@ -45,12 +45,12 @@ def _brief(value: Any) -> Any:
     return float(f"{value:.7g}") if isinstance(value, float) else value
 
 
-def scale(span: Span, log: bool = False, padding: int = 0) -> Any:
+def scale(span: Span, padding: int = 0) -> Any:
     """A scale that holds still if it is given a span."""
     domain: Any = (
         {"padding": padding} if span is None else {"domain": [float(end) for end in span], "nice": False}
     )
-    return alt.Scale(type="log", **domain) if log else alt.Scale(zero=False, **domain)
+    return alt.Scale(zero=False, **domain)
 
 
 def curves(
@@ -62,7 +62,6 @@ def curves(
     dots: pd.DataFrame | None = None,
     x_span: Span = None,
     y_span: Span = None,
-    log_y: bool = False,
     title: str = "",
     width: int = 560,
 ) -> Any:
@@ -73,7 +72,7 @@ def curves(
     colour = colours([row["series"] for row in lines + (marks if named else [])])
     place = {
         "x": alt.X("x:Q", title=x, scale=scale(x_span)),
-        "y": alt.Y("y:Q", title=y, scale=scale(y_span, log_y)),
+        "y": alt.Y("y:Q", title=y, scale=scale(y_span)),
     }
     tips = [alt.Tooltip("x:Q", title=x, format=",.5~r"), alt.Tooltip("y:Q", title=y, format=",.5~r")]
     layers = [source(lines).mark_line(clip=True).encode(**place, color=colour, tooltip=tips)] if lines else []

@@ -34,7 +34,7 @@ def time_span(*plans: Plan) -> tuple[float, float]:
 
 def _time_axis(instance: Instance, hours: Span) -> Any:
     if instance.origin is None or hours is None:
-        return alt.X("x:Q", title="Time (h)", scale=scale(hours), axis=alt.Axis(grid=False))
+        return alt.X("x:Q", title="Time (h)", scale=scale(hours), axis=alt.Axis(grid=False, tickCount=7))
     wanted = (hours[1] - hours[0]) / 7.5
     step = next((h for h in (3, 6, 12) if h >= wanted), 24 * math.ceil(wanted / 24))
     ticks = list(range(step * math.ceil(hours[0] / step), int(hours[1]) + 1, step))
@@ -94,7 +94,12 @@ def berth_chart(
         "series:N", scale=key, legend=alt.Legend(title=None, symbolType="square", symbolOpacity=1, columns=5)
     )
     top = reach_m + (14 * metres if port.entering or port.leaving else 0)
-    y = alt.Y("y:Q", title="Position on the wharf (m)", scale=scale((0, top)), axis=alt.Axis(grid=False))
+    y = alt.Y(
+        "y:Q",
+        title="Position on the wharf (m)",
+        scale=scale((0, top)),
+        axis=alt.Axis(grid=False, tickCount=7),
+    )
     point = {"x": _time_axis(instance, hours), "y": y}
     area = {**point, "x2": "x2:Q", "y2": "y2:Q", "color": colour}
     outlines = [row for row in marks if row["series"] != "late"]
