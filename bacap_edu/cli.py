@@ -33,6 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if extra and args.command not in ("lab", "explore"):
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     args.extra = extra
+    launch.activate()
     try:
         return args.run(args)
     except InputError as error:

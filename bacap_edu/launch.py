@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 from .files.disk import BUNDLED
@@ -45,11 +46,18 @@ def lab(folder: Path | None, extra: list[str]) -> int:
     return serve(["jupyterlab", *options, *extra])
 
 
+def activate() -> None:
+    """Put this Python's programs and kernel first, as activating its environment would. nbgrader needs that too."""
+    scripts, path = sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)
+    if path.split(os.pathsep)[0] != scripts:
+        os.environ["PATH"] = os.pathsep.join([scripts, path])
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
+
+
 def serve(arguments: list[str], **environment: str) -> int:
     """Run a Python module as a server until it is stopped, with this Python as its kernel."""
     command = [sys.executable, "-m", *arguments]
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    env = {**os.environ, "PATH": path, "JUPYTER_PREFER_ENV_PATH": "1", **environment}
+    env = {**os.environ, **environment}
     if os.name == "posix":
         sys.stderr.flush()
         os.execve(command[0], command, env)

@@ -9,7 +9,18 @@ from tools.pages import read_rows, write_rows
 
 from .common import MissingData, warm_up
 
-NAMES = ["published", "cpsat", "pymoo_peer", "fronts", "exact", "scale", "startup", "panels", "explorer"]
+NAMES = [
+    "published",
+    "unseen",
+    "cpsat",
+    "pymoo_peer",
+    "fronts",
+    "exact",
+    "scale",
+    "startup",
+    "panels",
+    "explorer",
+]
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or NAMES

@@ -8,6 +8,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from bacap_edu.launch import activate
+
 NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -27,7 +29,7 @@ def refresh(path):
 
 if __name__ == "__main__":
     os.environ["BACAP_STILLS"] = "1"
-    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    activate()
     for path in sorted(NOTEBOOKS.glob("*.ipynb")):
         if not sys.argv[1:] or any(name in path.name for name in sys.argv[1:]):
             began = time.perf_counter()
