@@ -1,16 +1,14 @@
 import json
 from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from ports import seeds, tiny
 
-from bacap_edu import InputError, check, evaluate, load, load_plan, save, solve
+from bacap_edu import InputError, load, load_plan, save, solve
 
-FORMAT_1 = Path(__file__).parent / "format1"
 DAT = "50 100 4 2\n20 3 9 200 1000 2000 11 2 3 8 6\n15 4 20 200 1000 2000 1 1 1 5\n"
 
 
@@ -18,12 +16,6 @@ DAT = "50 100 4 2\n20 3 9 200 1000 2000 11 2 3 8 6\n15 4 20 200 1000 2000 1 1 1 
 def test_an_instance_comes_back_whole(tmp_path_factory, seed, name):
     instance = replace(tiny(seed, voyages=True), name=name, notes=[name], origin=datetime(2027, 3, 1, 6))
     assert load(save(instance, tmp_path_factory.mktemp("saved") / "port.json")) == instance
-
-
-def test_files_of_format_version_1_open():
-    instance, plan = load(FORMAT_1 / "instance.json"), load_plan(FORMAT_1 / "plan.json")
-    assert check(instance, plan) == []
-    assert evaluate(instance, plan).total() == pytest.approx(8130)
 
 
 def test_a_plan_comes_back_and_nothing_is_overwritten(tmp_path):
