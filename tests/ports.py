@@ -1,4 +1,4 @@
-"""Tiny random ports in whole numbers, and brute force to solve them. Nothing here uses a solver of the package."""
+"""Small random ports, and brute force to solve the tiniest. Nothing here uses a solver of the package."""
 
 import math
 from itertools import combinations, product
@@ -62,6 +62,71 @@ def tiny(seed, vessels=3, voyages=False, channel=None):
         )
     port = Port(terminals, rng.randint(3, 4), rng.choice(["rail", "rail", "pool"]), entering, leaving)
     return Instance(f"tiny-{seed}", port, fleet)
+
+
+def rough(seed, vessels=None, waves=None, scale=None):
+    """A port that is hard on a solver's arithmetic: fractions, late hours, long voyages, costs of any size.
+
+    The vessels come in `waves`, between which the port stands empty. `scale` multiplies the hourly costs.
+    """
+    rng = Random(f"rough {seed}")
+    count, waves = vessels or rng.randint(2, 7), waves or rng.choice([1, 1, 2, 3])
+    zero, digits = rng.choice([0, 0, 5000, 30_000]), rng.choice([0, 2])
+    scales = [scale] if scale else rng.choice([[1], [1], [1], [1000], [0.001, 1, 1000]])
+
+    def draw(low, high):
+        return round(rng.uniform(low, high), digits)
+
+    terminals = [
+        Terminal(
+            f"T{k}",
+            draw(250 if k else 350, 600),
+            depth_m=rng.choice([11, math.inf]) if k else math.inf,
+            opens_h=rng.choice([0, 0, zero + draw(30, 60)]),
+            closes_h=rng.choice([math.inf, math.inf, zero + 150 * waves]),
+            min_teu=rng.choice([0, 0, 0, draw(200, 1500)]),
+            max_teu=rng.choice([math.inf, math.inf, 1500 + 500 * count]),
+        )
+        for k in range(rng.choice([1, 1, 2, 3]))
+    ]
+    period, tidal = rng.choice([12, 24]), rng.random() < 0.3
+    hours = range(zero, zero + 150 * waves + 40 * count, period) if tidal else ()
+    entering, leaving = ([(t + a, t + a + b) for t in hours] for a, b in [(6, draw(2, 6)), (1, draw(2, 6))])
+    fleet = []
+    for n in range(count):
+        eta, work = zero + 150 * (n % waves) + draw(30, 45), draw(20, 55)
+        speed, at_sea, mu = rng.uniform(11, 22), draw(20, 170), rng.choice([1.5, 2, 2.5, 3, 3.14159, 5])
+        voyage = {
+            "distance_nm": speed * at_sea,
+            "sails_h": eta - at_sea,
+            "min_speed_kn": rng.choice([0.1, 5, 8, 8, 10, 10]),
+            "max_speed_kn": rng.choice([23, 28]),
+            "earliest_h": rng.choice([0, eta - draw(0, 8)]),
+            "latest_h": rng.choice([math.inf, eta + draw(0, 24)]),
+            "fuel_law": rng.choice([None, FuelLaw(rng.choice([0, 250, 600]), draw(500, 900) / 15**mu, mu)]),
+        }
+        favourite = {"preferred_m": draw(0, 400 * len(terminals)), "position_cost": draw(1, 15)}
+        counts = {rng.randint(1, 3), *rng.sample(range(1, 6), rng.randint(0, 3))}
+        fleet.append(
+            Vessel(
+                f"V{n}",
+                draw(110, 345),
+                eta,
+                {q: round(work / q**0.9, digits) for q in counts},
+                due_h=rng.choice([math.inf, *[eta + draw(5, 30)] * 3]),
+                vessel_class=rng.choice(["feeder", "medium", "jumbo"]),
+                draft_m=rng.choice([9, 10, 12]),
+                teu=draw(200, 1800),
+                wait_cost=rng.choice([0, *[draw(50, 900)] * 4]) * rng.choice(scales),
+                late_cost=rng.choice([0, *[draw(200, 2800)] * 4]) * rng.choice(scales),
+                tariffs={t.name: draw(0, 2800) for t in terminals if rng.random() < 0.4},
+                engines=Engines(draw(0, 900), activity_h=rng.choice([None, None, 8])),
+                **(favourite if rng.random() < 0.5 else {}),
+                **(voyage if rng.random() < 0.85 else {}),
+            )
+        )
+    port = Port(terminals, rng.randint(3, 6), rng.choice(["rail", "pool"]), entering, leaving)
+    return Instance(f"rough-{seed}", port, fleet)
 
 
 def _places(port, v):

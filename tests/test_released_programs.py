@@ -36,9 +36,10 @@ def test_a_students_copy_of_a_lesson_runs_and_its_answers_pass(released, number,
     monkeypatch.chdir(path.parent)
     names, panels = run_lesson(path)
     for panel in panels:
+        assert "<svg" in panel.screen.html
         control = next(iter(panel.controls.values()))
         control.value = next((end for end in ends(control) if end != control.value), control.value)
-        assert panel.screen.error is None and "<svg" in panel.screen.html
+        assert panel.screen.error is None
 
     source = released / f"bacap_edu/exercises/lesson{number}.py"  # the answers as the student was shown them
     spec = spec_from_file_location(f"bacap_edu.exercises.released{number}", source)
