@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from .files.scenario import Scenario
 from .files.sources import is_call_list, load_scenario, locate
 from .list_flags import add_list_flags, list_options
 from .methods import METHODS, solve
+from .port import clock
 from .port.checker import check
 from .port.instance import ARRIVALS
 from .port.objectives import Prices
@@ -25,23 +27,44 @@ from .port.result import Result
 from .port.values import InputError
 from .teaching.command import add_course_command
 
+# The options of JupyterLab and Voila that take a value: their aliases, and any --Class.setting.
+SERVER_VALUE = re.compile(
+    r"--(ip|port|port-retries|sock|sock-mode|transport|keyfile|certfile|client-ca|notebook-dir|preferred-dir|browser"
+    r"|pylab|app-dir|log-level|config|base_url|server_url|static|strip_sources|template|theme|pool_size|[A-Z]\w*(\.\w+)+)"
+)
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit code is 0 for success, 1 when there is no plan and 2 for bad input."""
     parser = _parser()
-    args, extra = parser.parse_known_args(argv)
+    args, extra = parser.parse_known_args(_joined(sys.argv[1:] if argv is None else argv))
     if extra and args.command not in ("lab", "explore"):
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     args.extra = extra
     launch.activate()
     try:
-        return args.run(args)
+        code = args.run(args)
     except InputError as error:
         print(f"bacap-edu: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("bacap-edu: interrupted", file=sys.stderr)
-        return 130
+        code = 130
+    if argv is None and clock.solver_lingers():
+        sys.stderr.flush()
+        os._exit(code)
+    return code
+
+
+def _joined(argv: Sequence[str]) -> list[str]:
+    """Write a server's `--port 8924` as `--port=8924`, or its value would be taken for our folder or instance."""
+    words = list(argv[:1])
+    for word in argv[1:]:
+        if words[0] in ("lab", "explore") and SERVER_VALUE.fullmatch(words[-1]) and not word.startswith("--"):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -168,7 +191,8 @@ def _write(path: Path, scenario: Scenario, result: Result) -> None:
     results, suffix = [result], path.suffix.lower()
     if result.goal.arrivals == "variable" and suffix != ".csv":
         instance, prices = result.instance, scenario.settings.prices
-        seconds = 10 if len(instance.vessels) > 150 else None  # the usual budget is slow on a long list
+        seconds: float | None = 10 if len(instance.vessels) > 150 else None  # the usual budget is slow there
+        seconds = 0.2 if result.message.startswith(clock.INTERRUPTED) else seconds
         results.insert(
             0, solve(instance, arrivals="fixed", prices=prices, time_limit=seconds, start=result.plan)
         )

@@ -36,14 +36,28 @@ def lab(folder: Path | None, extra: list[str]) -> int:
     folder = (folder or Path(DEFAULT_FOLDER)).expanduser().resolve()
     print(f"Your course is in {folder} ({len(lay_out(folder))} files added).", file=sys.stderr)
     options = [
-        "--ServerApp.ip=127.0.0.1",
         f"--ServerApp.root_dir={folder}",
         f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}",
         f"--LabApp.app_settings_dir={Path(__file__).with_name('lab_settings')}",
     ]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.append("--allow-root")
-    return serve(["jupyterlab", *options, *extra])
+    return jupyterlab(options, extra)
+
+
+def jupyterlab(options: list[str], extra: list[str]) -> int:
+    """Run JupyterLab on loopback with our options, and the user's."""
+    root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    return serve(["jupyterlab", *overridden(["--ServerApp.ip=127.0.0.1", *options, *root], extra)])
+
+
+def overridden(ours: list[str], theirs: list[str]) -> list[str]:
+    """Both lists of a server's options. It refuses a setting that comes twice, so ours give way."""
+
+    def setting(option: str) -> str:
+        name = option.partition("=")[0].rpartition(".")[2].lstrip("-").replace("-", "_")
+        return "root_dir" if name == "notebook_dir" else name
+
+    given = set(map(setting, theirs))
+    return [*(option for option in ours if setting(option) not in given), *theirs]
 
 
 def activate() -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
+from .port import clock
 from .port.goal import WEIGHTS, Goal, priced
 from .port.instance import Instance
 from .port.objectives import OBJECTIVES, Prices
@@ -44,6 +45,7 @@ def solve(
     `arrivals` is "fixed" or "variable"; "fcfs" and "cat" are always fixed, and the rest default to variable.
     One plan minimises cost plus fuel and CO2 at `prices`, or else the one objective named by `minimise`.
     `caps` bounds objectives from above: `{"cost": 5000}`. `time_limit` is in seconds.
+    Ctrl+C or Jupyter's stop button ends the solve, which returns what it has and says so.
     `options` belong to the method; docs/api.md lists them.
     """
     if not isinstance(instance, Instance):
@@ -68,11 +70,28 @@ def solve(
     known = list(inspect.signature(run).parameters)[4:]
     for option in options.keys() - known:
         raise InputError(f"{method} has no option {option!r}; its options are: {', '.join(known) or 'none'}")
+    began = time.perf_counter()
     if reasons := obstacles(instance, goal.arrivals):
         return Result(instance, method, "infeasible", goal=goal, message=".\n".join(reasons) + ".")
-    if hasattr(code, "prepare"):
-        code.prepare(instance, goal)
-    began = time.perf_counter()
-    result = run(instance, goal, time_limit, seed, **options)
-    object.__setattr__(result, "seconds", time.perf_counter() - began)  # a copy would check every plan again
+    spent = time.perf_counter() - began
+    try:
+        if hasattr(code, "prepare"):
+            code.prepare(instance, goal)
+    except KeyboardInterrupt:
+        return Result(instance, method, "unknown", goal=goal, message=f"{clock.INTERRUPTED} while loading.")
+    began = time.perf_counter() - spent
+    with clock.stoppable():
+        result = run(instance, goal, time_limit, seed, **options)
+        changes: dict[str, Any] = {"seconds": time.perf_counter() - began}
+        if clock.stopped():
+            changes["message"] = f"{clock.INTERRUPTED}: {_so_far(result)}"
+    vars(result).update(changes)  # a copy would check every plan again
     return result
+
+
+def _so_far(result: Result) -> str:
+    if result.status == "infeasible":
+        return result.message
+    if not result.plans:
+        return "no plan had been found yet."
+    return "this is the front so far." if result.objectives else "this is the best plan so far."

@@ -10,6 +10,7 @@ from voila.app import Voila
 from voila.paths import collect_template_paths
 
 from .files.disk import BUNDLED
+from .launch import overridden
 
 LESSON = BUNDLED / "notebooks" / "11_explorer.ipynb"
 OPTIONS = [
@@ -40,4 +41,4 @@ if __name__ == "__main__":
         served = lay_out(Path(scratch))
         os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [scratch, os.environ.get("JUPYTER_PATH")]))
         local_only = {"allow_remote_access": False}  # refuse requests that name another host
-        Voila.launch_instance([str(served), *OPTIONS, *sys.argv[1:]], tornado_settings=local_only)
+        Voila.launch_instance([str(served), *overridden(OPTIONS, sys.argv[1:])], tornado_settings=local_only)

@@ -16,6 +16,8 @@ NAMES = [
     "pymoo_peer",
     "fronts",
     "exact",
+    "caps",
+    "limits",
     "scale",
     "startup",
     "panels",

@@ -32,7 +32,7 @@ def served(arguments, folder, command=(sys.executable, "-m", "bacap_edu")):
     env = {**os.environ, **{name: str(folder / f".{name.lower()}") for name in places}}
     log = folder / "server.log"
     with log.open("w") as out:
-        line = [*command, *arguments, "--no-browser", f"--port={port}"]
+        line = [*command, *arguments, "--no-browser", "--port", str(port)]
         server = subprocess.Popen(line, cwd=folder, env=env, stdin=subprocess.DEVNULL, stdout=out, stderr=out)
     try:
         deadline = time.monotonic() + 120

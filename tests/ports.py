@@ -267,3 +267,15 @@ def brute_vat(instance, usd_per_kg=0.6):
         if slack(found.x).min() > -1e-6:
             best = min(best or math.inf, fee + 1e3 * found.fun)
     return best
+
+
+def queue(vessels, days, quay_m=900, cranes=9, seed=0):
+    """A long list of calls at one quay."""
+    rng, fleet = Random(seed), []
+    for n in range(vessels):
+        eta, hours = 60 + rng.uniform(0, 24 * days), rng.uniform(8, 30)
+        voyage = {"distance_nm": 800, "sails_h": eta - 50}
+        fleet.append(
+            Vessel(str(n), rng.uniform(120, 360), eta, {2: hours, 3: 0.7 * hours}, eta + hours, **voyage)
+        )
+    return Instance(f"queue-{vessels}", Port([Terminal("Quay", quay_m)], cranes), fleet)

@@ -76,7 +76,7 @@ def test_vat_is_never_worse_than_cat_and_equals_it_when_pinned(seed):
     cat = solve(instance, "cat", prices=Prices(carbon=80))
     if cat.plans:
         assert solve(instance, "vat", prices=Prices(carbon=80)).objective <= cat.objective + 0.01
-        # A window this narrow still sends the model through the cones and SCIP.
+        # A window this narrow still sends the model through the curves and SCIP.
         pinned = [replace(v, earliest_h=v.eta_h, latest_h=v.eta_h + 1e-6) for v in instance.vessels]
         alone = unaided(replace(instance, vessels=pinned), "variable")
         assert alone.value == pytest.approx(solve(instance, "cat").objective, rel=1e-5, abs=0.01)
@@ -90,7 +90,7 @@ def test_each_chain_is_tight(mu):
 
 
 @pytest.mark.parametrize("name", ["slow-steam", "validation"])
-def test_the_fuel_in_the_cones_equals_the_formula(name, monkeypatch):
+def test_the_fuel_in_the_model_equals_the_formula(name, monkeypatch):
     monkeypatch.setattr("bacap_edu.exact.model.TANGENTS", 0)
     instance = load(name)
     model = BerthModel(instance, Goal(), ranges(instance, Goal(), solve(instance).objective + 100))

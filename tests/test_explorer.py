@@ -142,7 +142,7 @@ def test_a_bundled_instance_takes_other_terminals_and_says_why_it_has_no_plan(qu
 def test_the_served_explorer_offline(tmp_path):
     (tmp_path / "week.csv").write_bytes(LIST.replace(b"Boat", b"Vessel").replace(b"03/04", b"13/04"))
     (tmp_path / "first.csv").write_text("name,loa,eta,handling\nAda,100,20,5\n")
-    arguments = ["explore", "first.csv", "--quay-length=250"]
+    arguments = ["explore", "first.csv", "--quay-length=250", "--Voila.ip", "127.0.0.1"]
     with served(arguments, tmp_path) as (port, _), offline_page() as (page, outside):
         from playwright.sync_api import expect
 

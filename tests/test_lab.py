@@ -10,7 +10,10 @@ from browser import chromium, offline_page, run_all, served
 
 def test_jupyterlab_runs_a_lesson_and_a_slider_changes_its_chart(tmp_path):
     chromium()
-    with served(["lab", "course"], tmp_path) as (port, log), offline_page(1366, 9000) as (page, outside):
+    with (
+        served(["lab", "--ip=127.0.0.1", "course"], tmp_path) as (port, log),
+        offline_page(1366, 9000) as (page, outside),
+    ):
         with pytest.raises(HTTPError, match="403"):
             build_opener(ProxyHandler({})).open(f"http://127.0.0.1:{port}/api/contents")
         token = re.search(rf"http://127\.0\.0\.1:{port}/\S*token=(\w+)", log.read_text())[1]

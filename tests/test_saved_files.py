@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from datetime import datetime
 
@@ -7,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from ports import seeds, tiny
 
-from bacap_edu import InputError, load, load_plan, save, solve
+from bacap_edu import InputError, Terminal, load, load_plan, save, solve
 
 DAT = "50 100 4 2\n20 3 9 200 1000 2000 11 2 3 8 6\n15 4 20 200 1000 2000 1 1 1 5\n"
 
@@ -46,6 +47,16 @@ def test_a_damaged_file_names_the_file_and_the_place(tmp_path, edit, words):
     edit(data)
     path.write_text(json.dumps(data))
     with pytest.raises(InputError, match=f"mine.json: .*{words}"):
+        load(path)
+
+
+@pytest.mark.parametrize("old", ['"cranes": 6', '"length_m": 400', '"3": '])
+@pytest.mark.parametrize("digits", [400, 5000])
+def test_a_number_of_endless_digits_is_refused_in_words(tmp_path, old, digits):
+    instance = tiny(1).with_port(cranes=6, terminals=[Terminal("T0", 400), Terminal("T1", 500)])
+    path = save(instance.with_vessels(handling_h={3: 5}), tmp_path / "long.json")
+    path.write_text(path.read_text().replace(old, re.sub(r"\d+", "9" * digits, old), 1))
+    with pytest.raises(InputError, match="long.json: .*(too many digits|must be a number)"):
         load(path)
 
 

@@ -1,32 +1,28 @@
-"""Handing a BerthModel to a solver: PuLP to HiGHS when it is linear, CVXPY to SCIP when it has cones."""
+"""Handing a BerthModel to a solver as a matrix: to HiGHS when it is linear, and to SCIP when it has curves.
+
+The solvers are called directly. PuLP and CVXPY would hand the model over outside any time limit, and neither can
+be stopped.
+"""
 
 import math
-import warnings
+import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
 import pulp
 
-from ..port.goal import Goal
-from .cones import power_cones
+from ..port import clock
+from ..port.goal import ABSOLUTE_GAP, relative_gap
 from .model import BerthModel
 
-ABSOLUTE_GAP = 1e-3
+PATIENCE_S = 0.2  # for a solver that has been told to stop
 # With a good plan in hand, the solvers' own heuristics only cost time.
 HIGHS_NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 }
-
-
-def relative_gap(goal: Goal) -> float:
-    """How near, as a share of a value, a bound must be for us to call that value proven.
-
-    Near its minimum the fuel curve is flat, so under a cap on it, a solver's rounding moves the cost much more.
-    """
-    return 1e-4 if goal.arrivals == "variable" and goal.caps.keys() - {"cost"} else 1e-6
 
 
 @dataclass(frozen=True)
@@ -43,120 +39,181 @@ class Answer:
         return terms.constant + sum(c * self.values[v.name] for v, c in terms.items())
 
 
-def run(model: BerthModel, seconds: float, cutoff: float = math.inf) -> Answer:
-    """Solve for at most so many seconds, looking only for plans of value below `cutoff`."""
+def run(model: BerthModel, seconds: float, cutoff: float = math.inf, care: int = 0) -> Answer:
+    """Solve for at most so many seconds, looking only for plans of value below `cutoff`.
+
+    Finding none shows only that none is below the cutoff, so the bound is never above it. Each step of `care`
+    trades speed for precision.
+    """
     if model.impossible:
-        return Answer(math.inf)
-    backend: Callable[[BerthModel, float, float], Answer] = _scip if model.curves else _highs
-    answer = backend(model, max(seconds, 0.01), cutoff)
-    return Answer(min(answer.bound, cutoff), answer.values)
+        return Answer(cutoff)
+    deadline = time.perf_counter() + seconds
+    try:
+        matrix = _Matrix(model, deadline)
+        bound, x = (_scip if model.curves else _highs)(matrix, deadline, cutoff - matrix.constant, care)
+    except clock.OutOfTime:
+        return Answer(-math.inf)
+    values = None if x is None else dict(zip(matrix.column, (matrix.zero + x).tolist(), strict=True))
+    return Answer(min(bound + matrix.constant, cutoff), values)
 
 
-def _highs(model: BerthModel, seconds: float, cutoff: float) -> Answer:
+class _Matrix:
+    """The model in numbers. Each variable counts from its lower bound, so hour 30,000 is as precise as hour 3."""
+
+    def __init__(self, model: BerthModel, deadline: float) -> None:
+        self.column = {v.name: k for k, v in enumerate(model.variables)}
+        self.curves = [(self.column[c.a.name], self.column[c.q.name], c.mu) for c in model.curves]
+        self.whole = [v.cat == pulp.LpInteger for v in model.variables]
+        low = np.array([v.lowBound for v in model.variables], float)
+        self.zero = low.copy()
+        self.zero[[k for a, q, _ in self.curves for k in (a, q)]] = 0.0
+        self.low = low - self.zero
+        self.high = np.array([math.inf if v.upBound is None else v.upBound for v in model.variables])
+        self.high = np.maximum(self.high - self.zero, self.low)
+        self._zeros = self.zero.tolist()
+
+        self.cost = np.zeros(len(low))
+        columns, factors, self.constant = self._terms(model.objective)
+        self.cost[columns] = factors
+        self.rows = []  # (columns, factors, least, most)
+        for rule in model.rules:
+            clock.keep_to(deadline)
+            columns, factors, constant = self._terms(rule)
+            least = -math.inf if rule.sense == pulp.LpConstraintLE else -constant
+            most = math.inf if rule.sense == pulp.LpConstraintGE else -constant
+            self.rows.append((columns, factors, least, most))
+        self.capped = bool(model.goal.caps)
+        self.relative_gap = relative_gap(model.goal) / 2
+        self.absolute_gap = ABSOLUTE_GAP / 1000 + self.relative_gap * max(self.constant, 0.0)
+
+    def _terms(self, expression: Any) -> tuple[list[int], list[float], float]:
+        terms = {self.column[v.name]: c for v, c in expression.items() if c}
+        constant = expression.constant + sum(c * self._zeros[k] for k, c in terms.items())
+        return list(terms), list(terms.values()), constant
+
+
+def _supervised(work: Callable[[], object], halt: Callable[[], object], deadline: float) -> bool:
+    """Run a solver beside this thread, which watches the clock. False if it is slow to halt, and is left behind."""
+    done = threading.Event()
+
+    def solve() -> None:
+        try:
+            work()
+        finally:
+            done.set()
+
+    clock.keep_to(deadline)
+    threading.Thread(target=solve, name=clock.SOLVER_THREAD).start()
+    try:
+        while not done.wait(0.02) and clock.left(deadline):
+            pass
+    finally:
+        if not done.is_set():
+            halt()
+    return done.wait(PATIENCE_S)
+
+
+def _highs(m: _Matrix, deadline: float, cutoff: float, care: int) -> tuple[float, np.ndarray | None]:
     import highspy
 
-    problem, constant = model.problem, model.objective.constant
-    problem += (
-        model.objective - constant + model.variable(0, 0)
-    )  # PuLP wants a variable, whatever the weights
-    for rule in model.rules:
-        problem += rule
-    options = {"objective_bound": cutoff - constant, **HIGHS_NO_HEURISTICS} if cutoff < math.inf else {}
-    solver = pulp.HiGHS(
-        msg=False, timeLimit=seconds, gapRel=relative_gap(model.goal) / 2, gapAbs=ABSOLUTE_GAP / 10, **options
-    )
-    problem.solve(solver)
-
-    # PuLP 3 and 4 report time-outs in different ways, so ask HiGHS itself.
-    highs = problem.solverModel
-    status, info, kinds = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
-    if status in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible, kinds.kObjectiveBound):
-        return Answer(math.inf)
-    linear = info.mip_node_count < 0
-    bound = (
-        info.mip_dual_bound
-        if not linear
-        else info.objective_function_value
-        if status == kinds.kOptimal
-        else -math.inf
-    )
-    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Answer(bound + constant)
-    values = {v.name: v.lowBound if v.varValue is None else v.varValue for v in model.variables}
-    return Answer(bound + constant, values)
-
-
-def _scip(model: BerthModel, seconds: float, cutoff: float) -> Answer:
-    import cvxpy as cp
-    from scipy.sparse import csr_array
-
-    # One vector of variables and one matrix of rules: CVXPY is slow with thousands of scalar constraints.
-    column = {v.name: k for k, v in enumerate(model.variables)}
-    whole = [k for k, v in enumerate(model.variables) if v.cat == pulp.LpInteger]
-    low = np.array([v.lowBound for v in model.variables], float)
-    high = np.array([math.inf if v.upBound is None else v.upBound for v in model.variables])
-    x = cp.Variable(len(column), integer=(whole,) if whole else False, bounds=[low, high])
-
-    def matrix(rows: list[Any]) -> Any:
-        entries = [(c, n, column[v.name]) for n, row in enumerate(rows) for v, c in row.items()]
-        values, i, j = zip(*entries, strict=True) if entries else ((), (), ())
-        return csr_array((values, (i, j)), shape=(len(rows), len(column))) @ x + [
-            row.constant for row in rows
-        ]
-
-    constraints = []
-    for sense in pulp.LpConstraintLE, pulp.LpConstraintEQ, pulp.LpConstraintGE:
-        if rows := [rule for rule in model.rules if rule.sense == sense]:
-            constraints.append(
-                matrix(rows) == 0 if sense == pulp.LpConstraintEQ else sense * matrix(rows) >= 0
-            )
-    for mu in sorted({curve.mu for curve in model.curves}):
-        curves = [curve for curve in model.curves if curve.mu == mu]
-        constraints += power_cones(
-            x[[column[c.a.name] for c in curves]], x[[column[c.q.name] for c in curves]], mu
-        )
-
-    constant = model.objective.constant
-    objective = matrix([model.objective - constant])[0]
-    if cutoff < math.inf:
-        constraints.append(objective <= cutoff - constant)
-    problem = cp.Problem(cp.Minimize(objective), constraints)
-    parameters = {
-        "limits/time": min(seconds, 1e9),
-        "limits/gap": relative_gap(model.goal) / 2,
-        "limits/absgap": ABSOLUTE_GAP / 10,
-        "presolving/maxrounds": 0 if model.goal.caps else -1,  # it blurs a cap on a flat curve
-        **_scip_settings(heuristics=cutoff == math.inf),
+    highs, halted = highspy.Highs(), threading.Event()
+    options: dict[str, Any] = {
+        "output_flag": False,
+        "mip_rel_gap": m.relative_gap,
+        "mip_abs_gap": m.absolute_gap,
     }
-    # problem.solve() raises on a time-out without a plan, and loses the bound. These steps keep it.
-    data, chain, inverse = problem.get_problem_data(cp.SCIP)
-    raw = chain.solve_via_data(problem, data, solver_opts={"scip_params": parameters})
-    scip = raw["model"]
-    if scip.getStatus() == "userinterrupt":
-        raise KeyboardInterrupt
-    if scip.getStatus() in ("infeasible", "inforunbd"):
-        return Answer(math.inf)
-    if not scip.getNSols():
-        return Answer(scip.getDualbound() + constant)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # "may be inaccurate" stands for a time-out, which the bound tells
-        problem.unpack_results(raw, chain, inverse)
-    return Answer(
-        scip.getDualbound() + constant, dict(zip(column, np.asarray(x.value).tolist(), strict=True))
+    if cutoff < math.inf:
+        options |= {"objective_bound": cutoff, **HIGHS_NO_HEURISTICS}
+    if care:
+        options |= {"mip_feasibility_tolerance": 1e-9, "presolve": "on" if care == 1 else "off"}
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    highs.addCols(len(m.cost), m.cost, m.low, m.high, 0, [], [], [])
+    highs.changeColsIntegrality(len(m.cost), np.arange(len(m.cost)), np.array(m.whole, np.uint8))
+    if m.rows:
+        columns, factors, least, most = zip(*m.rows, strict=True)
+        starts = np.cumsum([0, *map(len, columns)])
+        flat = [k for row in columns for k in row], [c for row in factors for c in row]
+        highs.addRows(len(least), list(least), list(most), starts[-1], starts[:-1], *flat)
+    latest: dict[str, Any] = {"bound": -math.inf, "x": None}
+
+    def look_in(event: Any) -> None:
+        latest["bound"] = event.data_out.mip_dual_bound
+        event.interrupt(halted.is_set())
+
+    highs.cbMipInterrupt.subscribe(look_in)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: latest.update(x=np.array(event.data_out.mip_solution))
     )
+    highs.setOptionValue("time_limit", clock.left(deadline))
+
+    def work() -> None:
+        highs.run()
+        highspy.Highs.resetGlobalScheduler(False)  # or this thread's end can hang on Windows
+
+    if not _supervised(work, halted.set, deadline):
+        return latest["bound"], latest["x"]
+    status, info, kinds = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    x = np.array(highs.getSolution().col_value) if found else None
+    if status in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible, kinds.kObjectiveBound):
+        return math.inf, None
+    if not any(m.whole):
+        return info.objective_function_value if status == kinds.kOptimal else -math.inf, x
+    sound = status in (kinds.kOptimal, kinds.kTimeLimit, kinds.kInterrupt) and info.mip_node_count >= 0
+    return info.mip_dual_bound if sound else -math.inf, x
 
 
-@cache
-def _scip_settings(heuristics: bool) -> dict[str, Any]:
-    """Settings that differ from SCIP's defaults. General cuts do little for big-M rules, and are slow to find."""
-    from pyscipopt import SCIP_PARAMSETTING, Model
+def _scip(m: _Matrix, deadline: float, cutoff: float, care: int) -> tuple[float, np.ndarray | None]:
+    from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Model
 
     scip = Model()
-    defaults = scip.getParams()
-    scip.setSeparating(SCIP_PARAMSETTING.OFF)
-    scip.setHeuristics(SCIP_PARAMSETTING.FAST if heuristics else SCIP_PARAMSETTING.OFF)
+    scip.hideOutput()
+    scip.setSeparating(SCIP_PARAMSETTING.OFF)  # general cuts do little for big-M rules, and are slow to find
+    scip.setHeuristics(SCIP_PARAMSETTING.FAST if cutoff == math.inf else SCIP_PARAMSETTING.OFF)
+    x = []
+    for whole, low, high, cost in zip(m.whole, m.low, m.high, m.cost, strict=True):
+        clock.keep_to(deadline)
+        x.append(
+            scip.addVar(vtype="I" if whole else "C", lb=low, ub=high if high < math.inf else None, obj=cost)
+        )
+    terms = [next(iter(v.terms)) for v in x]
+    for columns, factors, least, most in m.rows:
+        clock.keep_to(deadline)
+        row = Expr({terms[k]: c for k, c in zip(columns, factors, strict=True)})
+        scip.addCons(ExprCons(row, least if least > -math.inf else None, most if most < math.inf else None))
+    for a, q, mu in m.curves:
+        scip.addCons(x[a] ** (1 - mu) - x[q] <= 0)
+    if cutoff < math.inf:
+        scip.setObjlimit(cutoff)
     scip.setParams(
-        {"numerics/feastol": 1e-7, "constraints/nonlinear/tightenlpfeastol": False, "nlp/disable": True}
+        {
+            "limits/time": min(clock.left(deadline), 1e9),
+            "limits/gap": m.relative_gap,
+            "limits/absgap": m.absolute_gap,
+            "presolving/maxrounds": 0 if m.capped or care > 1 else -1,  # it blurs a cap on a flat curve
+            "numerics/feastol": 1e-9 if care else 1e-7,
+            "constraints/nonlinear/tightenlpfeastol": False,
+            "nlp/disable": True,
+            "misc/catchctrlc": False,
+            "misc/usesymmetry": 0,  # its search for symmetry can run for ever, past any time limit
+        }
     )
-    scip.setParam("misc/usesymmetry", 0)  # its search for symmetry can run for ever, past any time limit
-    return {name: value for name, value in scip.getParams().items() if value != defaults[name]}
+    failed = []
+
+    def work() -> None:
+        try:
+            scip.optimizeNogil()
+        except Exception as error:  # SCIP gives up on numerical trouble with a plain Exception
+            failed.append(error)
+
+    if (
+        not _supervised(work, scip.interruptSolve, deadline)
+        or failed
+        or scip.getStageName() not in ("SOLVING", "SOLVED")
+    ):
+        return -math.inf, None
+    if scip.getStatus() in ("infeasible", "inforunbd"):
+        return math.inf, None
+    best = scip.getBestSol() if scip.getNSols() else None
+    return scip.getDualbound(), None if best is None else np.array([best[v] for v in x])

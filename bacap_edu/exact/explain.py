@@ -4,11 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from ..port.clock import left
 from ..port.goal import Goal, Weights
 from ..port.instance import Instance
 
 
-def explain(instance: Instance, goal: Goal, infeasible: Callable[[Instance, Goal], bool]) -> str:
+def explain(
+    instance: Instance, goal: Goal, infeasible: Callable[[Instance, Goal], bool], deadline: float
+) -> str:
     """Drop rules, then vessels, for as long as the rest is still proven `infeasible`, and name what is left."""
     any_plan = Goal(Weights(0.0, 0.0, 0.0), goal.arrivals)
     if goal.caps and not infeasible(instance, any_plan):
@@ -35,7 +38,7 @@ def explain(instance: Instance, goal: Goal, infeasible: Callable[[Instance, Goal
     if not any(t.min_teu for t in instance.port.terminals):  # otherwise fewer vessels make it harder
         for vessel in instance.vessels:
             others = [v for v in instance.vessels if v is not vessel]
-            if others and infeasible(replace(instance, vessels=others), any_plan):
+            if others and left(deadline) and infeasible(replace(instance, vessels=others), any_plan):
                 instance = replace(instance, vessels=others)
     who = ", ".join(map(str, instance.vessels[:12])) + (" and the rest" if len(instance.vessels) > 12 else "")
     return f"{who} cannot all be served within {' and '.join(culprits)}."

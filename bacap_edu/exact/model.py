@@ -1,5 +1,6 @@
-"""The six rules and the three quantities as a PuLP model. CAT is this model; VAT adds cones to it."""
+"""The six rules and the three quantities as a PuLP model. CAT is this model; VAT adds fuel curves to it."""
 
+import math
 from dataclasses import dataclass
 from itertools import combinations, count
 from typing import Any
@@ -8,7 +9,8 @@ import numpy as np
 import pulp
 from pulp import lpSum
 
-from ..port.goal import WEIGHTS, Goal
+from ..port.clock import keep_to
+from ..port.goal import WEIGHTS, Goal, cap_limit
 from ..port.instance import Instance, Vessel, Window
 from .ranges import Range
 
@@ -43,9 +45,15 @@ class Curve:
 
 
 class BerthModel:
-    """Equations (5) to (28), as docs/model.md reads them, for vessels within the given ranges."""
+    """Equations (5) to (28), as docs/model.md reads them, for vessels within the given ranges.
 
-    def __init__(self, instance: Instance, goal: Goal, ranges: list[Range]) -> None:
+    Raises OutOfTime if it cannot be built by the deadline.
+    """
+
+    def __init__(
+        self, instance: Instance, goal: Goal, ranges: list[Range], deadline: float = math.inf
+    ) -> None:
+        self.deadline = deadline
         self.instance, self.port, self.goal = instance, instance.port, goal
         self.problem = pulp.LpProblem("berths", pulp.LpMinimize)
         self.variables: list[Any] = []
@@ -64,7 +72,7 @@ class BerthModel:
         self.fuel = lpSum(self._fuel(ship) for ship in self.ships)
         self.energy = lpSum(s.vessel.engines.energy_kwh(s.departure - s.arrival) for s in self.ships)
         for name, cap in goal.caps.items():
-            self.add(WEIGHTS[name].of(self.cost, self.fuel, self.energy) <= cap)
+            self.add(WEIGHTS[name].of(self.cost, self.fuel, self.energy) <= cap_limit(cap))
         self.objective = goal.weights.of(self.cost, self.fuel, self.energy)
 
     def variable(self, low: float, high: float | None, kind: str = "Continuous") -> Any:
@@ -74,6 +82,7 @@ class BerthModel:
 
     def add(self, rule: Any) -> None:
         """Add a constraint. One without variables arrives as True or False."""
+        keep_to(self.deadline)
         if isinstance(rule, bool | np.bool_):
             self.impossible |= not rule
         else:
@@ -176,14 +185,17 @@ class BerthModel:
             return
         fresh = [self.variable(0, max(s.mode)) for s in self.ships]
         self.add(lpSum(fresh) <= self.port.cranes)
-        handed = {}
+        received: list[list[Any]] = [[] for _ in self.ships]
+        passed: list[list[Any]] = [[] for _ in self.ships]
         for (i, j), before in self.before.items():
             most = min(max(self.ships[i].mode), max(self.ships[j].mode))
-            handed[i, j] = self.variable(0, most)
-            self.add(handed[i, j] <= most * before)
+            handed = self.variable(0, most)
+            self.add(handed <= most * before)
+            passed[i].append(handed)
+            received[j].append(handed)
         for k, ship in enumerate(self.ships):
-            self.add(fresh[k] + lpSum(n for (_, j), n in handed.items() if j == k) == ship.cranes)
-            self.add(lpSum(n for (i, _), n in handed.items() if i == k) <= ship.cranes)
+            self.add(fresh[k] + lpSum(received[k]) == ship.cranes)
+            self.add(lpSum(passed[k]) <= ship.cranes)
 
     def _cost(self, ship: Decisions) -> Any:
         """(5)"""
@@ -207,7 +219,7 @@ class BerthModel:
         return cost
 
     def _fuel(self, ship: Decisions) -> Any:
-        """(6), with the sailing time as a multiple of the announced one, so that every cone holds numbers near 1."""
+        """(6), with the sailing time as a multiple of the announced one, so that every curve holds numbers near 1."""
         v = ship.vessel
         if isinstance(ship.arrival, float | int):
             return v.fuel_kg(ship.arrival)
@@ -217,8 +229,6 @@ class BerthModel:
         a, q = self.variable(low, high), self.variable(high ** (1 - mu), low ** (1 - mu))
         self.add(ship.arrival == v.sails_h + unit * a)
         self.curves.append(Curve(a, q, mu))
-        for x in np.geomspace(
-            low, high, TANGENTS
-        ).tolist():  # the cones imply these; they give the solver a start
+        for x in np.geomspace(low, high, TANGENTS).tolist():  # the curve implies these, which give a start
             self.add(q >= x ** (1 - mu) + (1 - mu) * x**-mu * (a - x))
         return unit * (v.law.c0 * a + v.law.c1 * v.speed_kn(v.eta_h) ** mu * q)

@@ -10,15 +10,16 @@ import time
 from dataclasses import dataclass, replace
 from importlib import import_module
 
+from ..port import clock
 from ..port.checker import check
-from ..port.goal import Goal
+from ..port.goal import ABSOLUTE_GAP, Goal, checked_bound, relative_gap
 from ..port.instance import Instance
 from ..port.objectives import evaluate
 from ..port.plan import Call, Plan
 from ..port.result import Result
 from ..port.values import InputError
 from ..search import single
-from .backends import ABSOLUTE_GAP, relative_gap, run
+from .backends import run
 from .explain import explain
 from .model import BerthModel
 from .ranges import Alone, ranges
@@ -27,25 +28,27 @@ from .readout import read_plan
 MAX_VESSELS = 150
 MAX_CHOICES = 20_000  # vessels times their terminals, crane counts and channel windows
 DEFAULT_SECONDS = 60.0
+MOST_CARE = 2
+ROUNDING = "The solver's rounding is too coarse to close this gap, however long it runs."
 WARM_MOVES = {"fixed": 25, "variable": 100}  # times the square of the number of vessels
 
 
 def cat(
     instance: Instance, goal: Goal, time_limit: float | None, seed: int, start: Plan | None = None
 ) -> Result:
-    """Constant arrival times: a mixed-integer linear programme, in PuLP on HiGHS."""
+    """Constant arrival times: a mixed-integer linear programme, on HiGHS."""
     return _solve("cat", instance, goal, time_limit, seed, start)
 
 
 def vat(
     instance: Instance, goal: Goal, time_limit: float | None, seed: int, start: Plan | None = None
 ) -> Result:
-    """Variable arrival times: a mixed-integer cone programme, in CVXPY on SCIP."""
+    """Variable arrival times: the same with convex fuel curves, on SCIP."""
     return _solve("vat", instance, goal, time_limit, seed, start)
 
 
-def prepare(instance: Instance, goal: Goal) -> None:
-    """Refuse a model that is too large, as it grows with the square of the number of vessels; or load the solvers."""
+def too_large(instance: Instance) -> str:
+    """Why the model, which grows with the square of the number of vessels, cannot take the instance; or ""."""
     port, vessels = instance.port, instance.vessels
     choices = sum(
         len(port.terminals) + len(v.handling_h) + len(port.entering) + len(port.leaving) for v in vessels
@@ -55,12 +58,18 @@ def prepare(instance: Instance, goal: Goal) -> None:
         (choices, MAX_CHOICES, "choices of terminal, crane count and channel window"),
     ):
         if size > limit:
-            raise InputError(
-                f"{instance.name} has {size:,} {what}; the exact model takes {limit:,}. Use search"
-            )
+            return f"{instance.name} has {size:,} {what}; the exact model takes {limit:,}"
+    return ""
+
+
+def prepare(instance: Instance, goal: Goal) -> None:
+    """Refuse a model that is too large, or load the solvers."""
+    if reason := too_large(instance):
+        raise InputError(f"{reason}. Use search")
     single.prepare(instance, goal)
-    curved = any(first < last for first, last in (v.arrival_range(goal.arrivals) for v in vessels))
-    import_module("cvxpy" if curved else "highspy")
+    import_module("highspy")
+    if goal.arrivals == "variable":
+        import_module("pyscipopt")
 
 
 @dataclass(frozen=True)
@@ -74,7 +83,20 @@ class Outcome:
 
     @property
     def proven(self) -> bool:
-        return self.plan is not None and self.value - self.bound <= ABSOLUTE_GAP + self.gap * self.value
+        return self.closed(ABSOLUTE_GAP)
+
+    def closed(self, margin: float) -> bool:
+        """Whether the bound is within the gap, and this margin, of a plan."""
+        return self.plan is not None and self.value - self.bound <= margin + self.gap * self.value
+
+    def improved(self, instance: Instance, goal: Goal, bound: float, plan: Plan | None = None) -> "Outcome":
+        """With a further bound and a further feasible plan, where they are better. Each bound is checked here."""
+        best = replace(self, bound=max(self.bound, bound))
+        if plan is not None and (value := goal.value(evaluate(instance, plan))) < best.value:
+            best = replace(best, plan=plan, value=value)
+        return (
+            replace(best, bound=checked_bound(instance, goal, best.bound, best.plan)) if best.plan else best
+        )
 
 
 def _solve(
@@ -87,19 +109,17 @@ def _solve(
         return Result(
             instance, method, "infeasible", goal=goal, message=why_infeasible(instance, goal, deadline)
         )
-    bound = min(outcome.bound, outcome.value)
-    if outcome.proven:
-        assert outcome.plan is not None
-        return Result(instance, method, "optimal", [outcome.plan], goal, bound)
-    late = time.perf_counter() > deadline - 0.05
-    message = f"Stopped at the time limit of {seconds:g} s." if late else "Stopped short of a proof."
     plans = [outcome.plan] if outcome.plan else []
-    return Result(instance, method, "feasible" if plans else "unknown", plans, goal, bound, message=message)
+    if outcome.proven:
+        return Result(instance, method, "optimal", plans, goal, outcome.bound)
+    message = ROUNDING if clock.left(deadline) else f"Stopped at the time limit of {seconds:g} s."
+    status = "feasible" if plans else "unknown"
+    return Result(instance, method, status, plans, goal, outcome.bound, message=message)
 
 
 def why_infeasible(instance: Instance, goal: Goal, deadline: float) -> str:
     """The reason, as sharp as the time left allows."""
-    return explain(instance, goal, lambda i, g: optimise(i, g, deadline, None).bound == math.inf)
+    return explain(instance, goal, lambda i, g: optimise(i, g, deadline, None).bound == math.inf, deadline)
 
 
 def best_within(instance: Instance, goal: Goal, seconds: float, seed: int, start: Plan | None) -> Outcome:
@@ -125,10 +145,9 @@ def optimise(instance: Instance, goal: Goal, deadline: float, start: Plan | None
         calls = {call.vessel: call for group in groups for call in solved[group].plan or ()}
         joined = Plan([calls[v.name] for v in instance.vessels])
         clashes = check(instance, joined, goal.arrivals)
-        best = replace(best, bound=max(best.bound, sum(solved[group].bound for group in groups)))
-        if not clashes:
-            return replace(best, plan=joined, value=goal.value(evaluate(instance, joined)))
-        if best.proven or time.perf_counter() > deadline:
+        bound = sum(solved[group].bound for group in groups)
+        best = best.improved(instance, goal, bound, None if clashes else joined)
+        if not clashes or best.proven or not clock.left(deadline):
             return best
         for clash in clashes:
             names = everyone if clash.rule == "cargo" else set(clash.vessels)
@@ -147,20 +166,24 @@ def _groups(plan: Plan) -> list[frozenset[str]]:
 
 
 def _one_model(instance: Instance, goal: Goal, deadline: float, start: Plan | None) -> Outcome:
-    value = goal.value(evaluate(instance, start)) if start else math.inf
+    """Solve until the gap is closed. A solver's tolerances can leave it open, and then it runs with more care."""
     floor = sum(Alone(instance.port, v, goal).floor for v in instance.vessels)
-    known = Outcome(start, value, floor, relative_gap(goal))
-    if known.proven or time.perf_counter() > deadline:
-        return known
-    cutoff = value * (1 - known.gap / 2) - ABSOLUTE_GAP / 1000 if start else math.inf
-    open_ranges = ranges(instance, goal, cutoff)
-    if open_ranges is None:
-        return replace(known, bound=cutoff)
-    model = BerthModel(instance, goal, open_ranges)
-    answer = run(model, deadline - time.perf_counter(), cutoff)
-    known = replace(known, bound=max(floor, answer.bound))
-    if answer.values is not None:
-        plan = read_plan(model, answer)
-        if goal.admits(instance, plan) and (better := goal.value(evaluate(instance, plan))) < value:
-            return replace(known, plan=plan, value=better)
+    known = Outcome(None, math.inf, floor, relative_gap(goal)).improved(instance, goal, floor, start)
+    margin = ABSOLUTE_GAP * len(instance.vessels) / (2 * MAX_VESSELS)  # the groups' margins add up
+    care = 0
+    while not known.closed(margin) and known.bound < math.inf and clock.left(deadline) and care <= MOST_CARE:
+        cutoff = known.value * (1 - known.gap / 2) - margin / 2
+        open_ranges = ranges(instance, goal, cutoff)
+        if open_ranges is None:
+            return known.improved(instance, goal, cutoff)
+        try:
+            model = BerthModel(instance, goal, open_ranges, deadline)
+        except clock.OutOfTime:
+            break
+        answer = run(model, clock.left(deadline), cutoff, care)
+        plan = None if answer.values is None else read_plan(model, answer)
+        known = known.improved(
+            instance, goal, answer.bound, plan if plan and goal.admits(instance, plan) else None
+        )
+        care += 1
     return known

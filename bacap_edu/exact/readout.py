@@ -17,8 +17,8 @@ def read_plan(model: BerthModel, answer: Answer) -> Plan:
     offsets, terminals = port.offsets_m, {t.name: t for t in port.terminals}
     terminal = [terminals[max(s.at, key=lambda k: answer(s.at[k]))] for s in ships]
     cranes = [max(s.mode, key=lambda q: answer(s.mode[q])) for s in ships]
-    start = [round(answer(s.start), 7) for s in ships]
-    position = [round(answer(s.position), 6) for s in ships]
+    start = [round(answer(s.start), 10) for s in ships]
+    position = [round(answer(s.position), 9) for s in ships]
     departure = [math.inf] * len(ships)
 
     for i in sorted(range(len(ships)), key=start.__getitem__):
@@ -42,7 +42,7 @@ def read_plan(model: BerthModel, answer: Answer) -> Plan:
     for i, ship in enumerate(ships):
         first, last = ship.vessel.arrival_range(model.goal.arrivals)
         wish = (
-            min(max(answer(ship.arrival), first), last)
+            min(max(round(answer(ship.arrival), 10), first), last)
             if model.goal.caps
             else best_arrival(ship.vessel, model.goal)
         )

@@ -249,7 +249,7 @@ def _listed(value: Any) -> Any:
 
 def optimum(instance: Instance, arrivals: str, prices: Prices | None = None) -> float:
     """The proven optimum of an exercise's instance."""
-    result = solve(instance, "vat", arrivals=arrivals, prices=prices)
+    result = solve(instance, "vat", arrivals=arrivals, prices=prices).unless_interrupted()
     if result.status != "optimal":
         raise BrokenExercise(
             f"The exercise's own instance could not be solved to a proof: {result.summary()}"

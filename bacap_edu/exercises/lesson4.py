@@ -28,7 +28,7 @@ def _closing_reference(port: Instance) -> Plan:
     """With one handling time for all, leaving by the closing time is berthing by that much earlier."""
     hours = port.vessels[0].handling_h[3]
     terminals = [replace(t, closes_h=t.closes_h - hours) for t in port.port.terminals]
-    return solve(port.with_port(terminals=terminals), "cat").plan
+    return solve(port.with_port(terminals=terminals), "cat").unless_interrupted().plan
 
 
 def _closing_case(seed: int) -> Instance:
@@ -53,7 +53,7 @@ def _weak_reference(port: Instance) -> Plan:
         ]
         east, shallow = port.port.terminals
         split = replace(port, vessels=vessels).with_port(terminals=[east, replace(shallow, depth_m=10)])
-        plans.append(solve(split, "cat").plan)
+        plans.append(solve(split, "cat").unless_interrupted().plan)
     return min(plans, key=lambda plan: evaluate(port, plan).cost)
 
 

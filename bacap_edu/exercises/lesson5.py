@@ -30,7 +30,7 @@ def _promise_reference(port: Instance) -> Plan:
     The test ports have no other late cost, so the two problems have the same optimum.
     """
     vessels = [replace(v, due_h=v.due_h + 6, late_cost=1e6) for v in port.vessels]
-    return solve(replace(port, vessels=vessels), "vat").plan
+    return solve(replace(port, vessels=vessels), "vat").unless_interrupted().plan
 
 
 limits = Exercise(

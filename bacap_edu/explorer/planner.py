@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 from ..files.scenario import Scenario, Settings
 from ..methods import solve
-from ..port.checker import check
+from ..port.checker import TOLERANCE, check
+from ..port.clock import INTERRUPTED
 from ..port.goal import Goal, priced
 from ..port.instance import ARRIVALS, Instance
 from ..port.objectives import evaluate
@@ -63,7 +64,9 @@ class Planner:
         """Give the exact solvers these seconds in all to prove the plans, better them, or bound the gap."""
         key, (cat, vat) = Settings(**settings), self.plan(**settings)
         cat = self._solve(cat, key, "cat", time_limit=seconds / 2)
-        vat = self._solve(self._improved(vat), key, "vat", time_limit=max(seconds / 2, seconds - cat.seconds))
+        if not cat.message.startswith(INTERRUPTED):
+            left = max(seconds / 2, seconds - cat.seconds)
+            vat = self._solve(self._improved(vat), key, "vat", time_limit=left)
         self._known[key] = Pair(cat, vat)
         return self.plan(**settings)
 
@@ -78,8 +81,8 @@ class Planner:
     def _search(self, settings: Settings) -> Pair:
         cat, vat = self._unplanned(settings)
         instance = cat.instance
-        cat = self._solve(self._improved(cat), settings, "search", time_limit=self.seconds)
-        vat = self._solve(self._improved(vat), settings, "search", time_limit=self.seconds)
+        cat = self._solve(self._improved(cat), settings, "search", self.seconds).unless_interrupted()
+        vat = self._solve(self._improved(vat), settings, "search", self.seconds).unless_interrupted()
         if vat.plans:
             echo = solve(instance, arrivals="fixed", prices=settings.prices, start=vat.plan, evaluations=1)
             if echo.plans and (not cat.plans or echo.objective < cat.objective):
@@ -96,24 +99,28 @@ class Planner:
             known.instance, method, arrivals=arrivals, prices=prices, time_limit=time_limit, start=start
         )
         self.remember(result.plans)
-        if result.status == "unknown" and method == "search":
+        if result.status == "unknown" and method == "search" and not result.message.startswith(INTERRUPTED):
             return replace(result, message="Loosen a limit, or ask the exact solver whether there is one.")
         return result
 
     def _improved(self, result: Result) -> Result:
         """The result, with the best remembered plan that keeps its rules."""
         instance, goal = result.instance, result.goal
-        if result.status in ("optimal", "infeasible"):
+        if result.status == "infeasible":
             return result
         ranges = {v.name: v.arrival_range(goal.arrivals) for v in instance.vessels}
         values = {
             plan: goal.value(evaluate(instance, plan))
             for plan in self._plans
-            if all(ranges[c.vessel][0] - 1e-4 <= c.arrival_h <= ranges[c.vessel][1] + 1e-4 for c in plan)
+            if all(
+                ranges[c.vessel][0] - TOLERANCE <= c.arrival_h <= ranges[c.vessel][1] + TOLERANCE
+                for c in plan
+            )
         }
         for plan in sorted(values, key=values.__getitem__):
             if result.plans and values[plan] >= result.objective - 1e-6:
                 break
-            if goal.admits(instance, plan):
-                return replace(result, status="feasible", plans=[plan], proven=(), message="")
+            if goal.admits(instance, plan):  # a Result refuses a plan that undercuts its bound
+                status = "optimal" if result.status == "optimal" else "feasible"
+                return replace(result, status=status, plans=[plan], proven=(), message="")
         return result

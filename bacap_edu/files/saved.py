@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import MISSING, fields, is_dataclass
@@ -43,6 +44,12 @@ def loads(kind: str, content: str) -> dict[str, Any]:
         data = json.loads(content, object_pairs_hook=_no_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except InputError:
+        raise
+    except ValueError:  # Python will not convert a whole number of thousands of digits
+        digits = re.search(r"\d{640}", content)
+        line = content.count("\n", 0, digits.start()) + 1 if digits else 1
+        raise InputError(f"line {line}: a number has far too many digits") from None
     except RecursionError:
         raise InputError("nested too deeply to be a saved file") from None
     found = data.pop("format", None) if isinstance(data, dict) else None
@@ -103,7 +110,7 @@ def _vessel(data: Any) -> Vessel:
 def _crane_table(table: Any) -> Any:
     if not isinstance(table, dict):
         return table
-    return {int(q) if q.strip().isdecimal() else q: hours for q, hours in table.items()}
+    return {int(q) if q.strip().isdecimal() and len(q) < 20 else q: hours for q, hours in table.items()}
 
 
 def _moment(value: Any) -> datetime:

@@ -1,8 +1,10 @@
 """The checker: which rules a plan breaks, with whom and by how much. It shares no code with a solver."""
 
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from .instance import ARRIVALS, Instance, Port, Terminal, Vessel, Window
 from .plan import Call, Plan
@@ -109,7 +111,9 @@ def _own_rules(
 
 
 def _outside(windows: Sequence[Window], hour: float) -> float:
-    return min((max(opens - hour, hour - closes) for opens, closes in windows), default=0.0)
+    n = bisect(windows, (hour, hour))
+    nearest = windows[max(n - 1, 0) : n + 1]
+    return min((max(opens - hour, hour - closes) for opens, closes in nearest), default=0.0)
 
 
 def _pairs(port: Port, vessels: dict[str, Vessel], calls: list[Call]) -> Iterator[Violation]:
@@ -157,9 +161,11 @@ def _cargo(port: Port, vessels: dict[str, Vessel], calls: list[Call]) -> Iterato
 
 
 def _pool(port: Port, calls: list[Call]) -> Iterator[Violation]:
-    reported = set()
-    for hour in sorted(c.start_h for c in calls):
-        busy = [c for c in calls if c.start_h <= hour < c.departure_h - TOLERANCE]
+    reported, berthed = set(), list[int]()
+    order = sorted(range(len(calls)), key=lambda n: calls[n].start_h)
+    for hour, arriving in groupby(order, lambda n: calls[n].start_h):
+        berthed = sorted(n for n in [*berthed, *arriving] if hour < calls[n].departure_h - TOLERANCE)
+        busy = [calls[n] for n in berthed]
         names = tuple(c.vessel for c in busy)
         excess = sum(c.cranes for c in busy) - port.cranes
         if excess > 0 and names not in reported:

@@ -19,13 +19,12 @@ def traded(objectives: Sequence[str]) -> tuple[str, ...]:
 
 def undominated(scores: Sequence[Account], objectives: Sequence[str]) -> list[int]:
     """The indices of the scores worth keeping, in order of the objectives. Of equals, the first is kept."""
-    points = [[getattr(score, name) for name in objectives] for score in scores]
+    import numpy as np
 
-    def covers(p: list[float], q: list[float]) -> bool:
-        return all(x <= y + cap_slack(y) / 100 for x, y in zip(p, q, strict=True))
-
-    kept: list[int] = []
+    points = np.array([[getattr(score, name) for name in objectives] for score in scores])
+    blurred = points + cap_slack(points) / 100
+    kept = np.zeros(0, int)
     for n, point in enumerate(points):
-        if not any(covers(points[k], point) for k in kept):
-            kept = [k for k in kept if not covers(point, points[k])] + [n]
-    return sorted(kept, key=points.__getitem__)
+        if not (points[kept] <= blurred[n]).all(axis=1).any():
+            kept = np.append(kept[~(point <= blurred[kept]).all(axis=1)], n)
+    return sorted(kept.tolist(), key=lambda n: points[n].tolist())

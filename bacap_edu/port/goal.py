@@ -10,12 +10,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .checker import check
+from .checker import TOLERANCE, check
 from .fuel import mooring_emissions_kg, sailing_emissions_kg
 from .instance import ARRIVALS, Instance, Vessel
 from .objectives import OBJECTIVES, Account, Prices, evaluate
 from .plan import Plan
 from .values import InputError, choice, number
+
+ABSOLUTE_GAP = 1e-3  # a bound this near a value proves it, however small the value
 
 
 class Weights(NamedTuple):
@@ -79,9 +81,39 @@ class Goal:
         return not check(instance, plan, self.arrivals) and self.within_caps(evaluate(instance, plan))
 
 
-def cap_slack(cap: float) -> float:
+def cap_slack(cap: Any) -> Any:
     """How far past a cap a plan may be, for rounding."""
     return 1e-3 + 1e-6 * abs(cap)
+
+
+def cap_limit(cap: float) -> float:
+    """What every method holds a capped objective to, and so what a bound speaks of: the cap, to its last digits."""
+    return cap + cap_slack(cap) / 1000
+
+
+def relative_gap(goal: Goal) -> float:
+    """How near, as a share of a value, a bound must be for us to call that value proven.
+
+    Near its minimum the fuel curve is flat, so under a cap on it, a solver's rounding moves the cost much more.
+    """
+    return 1e-4 if goal.arrivals == "variable" and goal.caps.keys() - {"cost"} else 1e-6
+
+
+def checked_bound(instance: Instance, goal: Goal, bound: float, plan: Plan) -> float:
+    """A lower bound, held against a feasible plan. If it is higher by more than rounding, the kit is at fault."""
+    score = evaluate(instance, plan)
+    value = goal.value(score)
+    if bound <= value:
+        return bound
+    rates = (goal.weights.of(v.wait_cost + v.late_cost + v.position_cost, 0, 0) for v in instance.vessels)
+    rounding = ABSOLUTE_GAP + relative_gap(goal) * value + TOLERANCE * max(rates)
+    strict = all(getattr(score, name) <= cap_limit(cap) for name, cap in goal.caps.items())
+    if strict and bound > value + rounding:
+        raise RuntimeError(
+            f"Internal error: a lower bound of {bound:,.10g} for {instance.name} lies above a feasible plan of "
+            f"{value:,.10g}, so it proves nothing. Please report this with the instance; search still works"
+        )
+    return value
 
 
 def best_arrival(vessel: Vessel, goal: Goal) -> float:

@@ -7,6 +7,7 @@ Every class is frozen and checks itself; make a changed copy with `dataclasses.r
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -315,4 +316,5 @@ def next_open(windows: Sequence[Window], hour: float) -> float:
     """The first moment from `hour` on that lies in a window; infinity if they have all closed."""
     if not windows:
         return hour
-    return next((max(hour, opens) for opens, closes in windows if hour <= closes + 1e-9), math.inf)
+    n = bisect_left(windows, hour - 1e-9, key=lambda window: window[1])
+    return max(hour, windows[n][0]) if n < len(windows) else math.inf

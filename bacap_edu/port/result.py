@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import tables
 from .checker import check
-from .goal import Goal
+from .clock import INTERRUPTED
+from .goal import Goal, checked_bound
 from .instance import Instance
 from .objectives import OBJECTIVES, Score, evaluate
 from .plan import Plan
@@ -63,6 +64,14 @@ class Result:
         for plan in self.plans:
             if broken := check(self.instance, plan, self.goal.arrivals):
                 raise RuntimeError(f"{self.method} made a plan that breaks a rule: {broken[0]}")
+            if self.bound is not None:
+                object.__setattr__(self, "bound", checked_bound(self.instance, self.goal, self.bound, plan))
+
+    def unless_interrupted(self) -> Result:
+        """This result; but if the user stopped its solve, raise KeyboardInterrupt, to end a loop of solves too."""
+        if self.message.startswith(INTERRUPTED):
+            raise KeyboardInterrupt
+        return self
 
     @cached_property
     def scores(self) -> tuple[Score, ...]:
@@ -89,7 +98,7 @@ class Result:
         """The share of `objective` that a better plan could still save; None without a plan and a bound."""
         if self.bound is None or not self.plans:
             return None
-        return max(0.0, self.objective - self.bound) / max(abs(self.objective), 1e-9)
+        return (self.objective - self.bound) / max(abs(self.objective), 1e-9)
 
     @property
     def _best(self) -> int:

@@ -25,6 +25,8 @@ def number(
         raise InputError(f"{place} must be a number, not {value!r}")
     if unlimited and value == math.inf:
         return math.inf
+    if isinstance(value, int) and value.bit_length() > 200:  # too long to print, or to make a float of
+        raise InputError(f"{place} has far too many digits")
     if above is not None and value <= above:
         raise InputError(f"{place} must be above {above:g}, not {value}")
     if value < least:

@@ -1,19 +1,67 @@
 """The decorator that compiles the search with Numba. Set NUMBA_DISABLE_JIT=1 to step through it as Python."""
 
-import contextlib
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar
 
 from numba import njit
+from numba.core import caching
 
 F = TypeVar("F", bound=Callable[..., object])
 
-_NEWEST = max(
-    Path(__file__).with_name(f"{n}.py").stat().st_mtime
-    for n in ("board", "slots", "journal", "retime", "moves", "decoder")
-)
+# Numba notices a change in a function's own file, but not in the files of those that it calls.
+_FILES = "board", "slots", "journal", "retime", "moves", "decoder", "caps", "single"
+_STAMP = sha256(b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _FILES)).digest()
+_announced = False
+
+
+def _announce(often: str) -> None:
+    global _announced
+    if not _announced:
+        print(f"Compiling the search, which takes about half a minute. {often}", file=sys.stderr)
+    _announced = True
+
+
+class _SealedFiles(caching.IndexDataCacheFile):
+    """Each file ends in its own digest, since damaged machine code would crash Python rather than raise."""
+
+    def _dump(self, obj: Any) -> bytes:
+        data = super()._dump(obj)
+        return data + sha256(data).digest()
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._data_path(name)).read_bytes()
+        return super()._load_data(name) if sha256(data[:-32]).digest() == data[-32:] else None
+
+
+class _Cache(caching.FunctionCache):
+    """What is damaged is compiled again, and what cannot be saved is done without."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, _STAMP)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            if (found := super().load_overload(sig, target_context)) is not None:
+                return found
+        except Exception:  # unpickling a damaged index can raise anything
+            with suppress(OSError):
+                self.flush()
+        _announce("It is then kept for later runs.")
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
+class _NoCache(caching.NullCache):
+    def load_overload(self, sig: Any, target_context: Any) -> None:
+        _announce("No folder can be written to keep it in; set NUMBA_CACHE_DIR to one that can.")
 
 
 def compiled(function: F, inline: bool = False) -> F:
@@ -22,25 +70,13 @@ def compiled(function: F, inline: bool = False) -> F:
     These functions make no arrays, so Numba's reference counting, which slows every call, is off.
     """
     options: dict[str, Any] = {"_nrt": False, "forceinline": inline, "no_cfunc_wrapper": True}
-    kernel: Any = njit(cache=True, error_model="numpy", nogil=True, **options)(function)
-    # Numba notices a change in a function's own file, but not in the files of those that it calls.
-    for index in _indexes(kernel):
-        with contextlib.suppress(OSError):
-            if index.stat().st_mtime < _NEWEST:
-                index.unlink()
+    kernel: Any = njit(error_model="numpy", nogil=True, **options)(function)
+    if kernel is not function:  # it is, when compiling is switched off
+        try:
+            kernel._cache = _Cache(function)
+        except (RuntimeError, OSError):
+            kernel._cache = _NoCache()
     return kernel
-
-
-def is_stored(kernel: Any) -> bool:
-    """Whether the function can run without being compiled first."""
-    return not hasattr(kernel, "stats") or bool(_indexes(kernel))
-
-
-def _indexes(kernel: Any) -> list[Path]:
-    if not hasattr(kernel, "stats"):  # compiling is switched off
-        return []
-    name = f"{kernel.__module__.rpartition('.')[2]}.{kernel.__name__}-*.py3{sys.version_info.minor}.nbi"
-    return list(Path(kernel.stats.cache_path).glob(name))
 
 
 def inlined(function: F) -> F:

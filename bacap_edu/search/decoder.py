@@ -9,6 +9,7 @@ itself (or leaves sooner), so every optimum is within reach.
 import numpy as np
 from numpy import inf
 
+from ..port.clock import left
 from ..port.goal import WEIGHTS, Weights, priced
 from ..port.instance import ARRIVALS, Instance
 from ..port.objectives import Prices
@@ -23,6 +24,7 @@ from .slots import aim, best_gap, insert, later, offer_quays
 GENES = ("start_h", "terminal", "position_m", "cranes", "arrival_h")
 START, TERMINAL, POSITION, CRANES, ARRIVAL = range(5)
 REPAIR_MOVES = 200
+BATCH, SHORT_BATCH = 100, 20  # moves between two looks at the clock; fewer where each is slow
 
 
 @compiled
@@ -73,9 +75,11 @@ def read(b: Board, genome: np.ndarray) -> None:
 
 
 @compiled
-def _retarget(b: Board, cost: float, burnt: float, energy: float) -> None:
+def retarget(b: Board, cost: float, burnt: float, energy: float) -> None:
+    """Give the board new weights, and each vessel the best arrival for its berthing time."""
     state = b.state[0]
-    state["w_cost"], state["w_fuel"], state["w_energy"] = cost, burnt, energy
+    state["w_cost"], state["w_energy"] = cost, energy
+    state["w_fuel"] = max(burnt, 1e-9 * cost)  # among equal plans, prefer less fuel
     state["cost"] = state["fuel"] = state["kwh"] = 0.0
     for i in range(len(b.ships)):
         aim(b, i)
@@ -102,21 +106,31 @@ def _walk(b: Board, moves: int, temperature: float) -> None:
 
 
 @compiled
-def _fill(b: Board, order: np.ndarray, noise: float) -> None:
-    clear(b)
+def _fill(b: Board, order: np.ndarray, noise: float, hasty: bool) -> None:
+    """Give each vessel its best free slot or, in haste, the best one at the back of the queue."""
     for i in order:
-        if not insert(b, i, -1, inf, noise):
+        ship = b.ships[i]
+        first, hurried, relaxed = ship["first"], ship["hurried"], ship["relaxed"]
+        back = b.calls[b.by_start[b.state[0]["placed"] - 1]]["start"]
+        if hasty and back > relaxed:
+            ship["first"] = ship["hurried"] = ship["relaxed"] = back
+        placed = insert(b, i, -1, inf, noise)
+        ship["first"], ship["hurried"], ship["relaxed"] = first, hurried, relaxed
+        if not placed:
             insert(b, i, -1, inf, 0.0)
 
 
 class Decoder:
     """Turns genomes into plans. It holds one plan at a time, on its board, and can change it by moves."""
 
+    deadline = inf  # a moment of time.perf_counter, at which `walk` leaves off and `build` makes haste
+
     def __init__(self, instance: Instance, arrivals: str = "variable", seed: int = 0) -> None:
         choice("arrivals", arrivals, ARRIVALS)
         if reasons := obstacles(instance, arrivals):
             raise InputError(f"{instance.name} has no plan: {reasons[0]}")
         self.instance = instance
+        self.batch = BATCH if len(instance.vessels) <= 500 else SHORT_BATCH
         self.board = new_board(instance, arrivals)
         self.rng = np.random.default_rng(seed)
         self.board.state["random"] = self.rng.integers(1, 2**31 - 1)
@@ -143,7 +157,7 @@ class Decoder:
                 f"A genome needs a row for each vessel, of finite numbers for {', '.join(GENES)}"
             )
         _decode(self.board, genome, genome[:, START].argsort(kind="stable"))
-        return _repair(self.board, REPAIR_MOVES * repair)
+        return self._mend(REPAIR_MOVES * repair)
 
     def encode(self, plan: Plan) -> np.ndarray:
         """A plan as a genome. Vessels that it lacks wish for their ETA."""
@@ -161,19 +175,32 @@ class Decoder:
 
     def aim(self, weights: Weights) -> None:
         """Make moves serve these weights, and give each vessel the best arrival for its berthing time."""
-        cost, burnt, energy = map(float, weights)
-        _retarget(self.board, cost, max(burnt, 1e-9 * cost), energy)  # among equal plans, prefer less fuel
+        retarget(self.board, *map(float, weights))
 
     def build(self, noise: float = 0.0) -> bool:
         """Make a plan from nothing: each vessel, roughly in order of arrival, takes its best free slot."""
         ships, hours = self.board.ships, self.board.modes["hours"][:, 0]
         order = (ships["hurried"] + noise * hours * self.rng.normal(size=len(ships))).argsort(kind="stable")
-        _fill(self.board, order, float(noise))
-        return _repair(self.board, REPAIR_MOVES)
+        clear(self.board)
+        for first in range(0, len(order), BATCH):
+            hasty = first > 0 and not left(self.deadline)
+            _fill(self.board, order[first : first + BATCH], float(noise), hasty)
+        return self._mend(REPAIR_MOVES)
+
+    def _mend(self, moves: int) -> bool:
+        for _ in range(0, moves, SHORT_BATCH):
+            if _repair(self.board, SHORT_BATCH):
+                return True
+            if not left(self.deadline):
+                break
+        return violation(self.board) == 0
 
     def walk(self, moves: int, temperature: float = 0.0) -> bool:
         """Try so many moves, accepting a worse plan as annealing does. Returns whether the plan is whole."""
-        _walk(self.board, moves, float(temperature))
+        for done in range(0, max(moves, 1), self.batch):
+            if not left(self.deadline):
+                break
+            _walk(self.board, min(self.batch, moves - done), float(temperature))
         return violation(self.board) == 0
 
     def genome(self) -> np.ndarray:

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 
+from ..port.clock import OutOfTime, keep_to
 from ..port.goal import Goal
 from ..port.instance import Instance, Port, Terminal, Vessel, next_open
 from ..port.objectives import evaluate
@@ -17,7 +18,13 @@ EPS = 1e-9
 
 def fcfs(instance: Instance, goal: Goal, time_limit: float | None, seed: int) -> Result:
     """Serve vessels in order of ETA, each at the first free moment and with the quickest cranes then free."""
-    plan = first_come_plan(instance, time_limit)
+    try:
+        plan = first_come_plan(instance, time_limit)
+    except OutOfTime:
+        message = (
+            "Stopped at the time limit, before every vessel had a berth. On a long list, search is quicker."
+        )
+        return Result(instance, "fcfs", "unknown", goal=goal, message=message)
     if plan is None:
         message = "Serving in order of arrival runs into a closing time or a cargo bound. Try cat or search."
     elif not goal.within_caps(evaluate(instance, plan)):
@@ -28,17 +35,20 @@ def fcfs(instance: Instance, goal: Goal, time_limit: float | None, seed: int) ->
 
 
 def first_come_plan(instance: Instance, time_limit: float | None = None) -> Plan | None:
-    """The plan, or None. At a dead end, earlier vessels try their next best terminal or crane count."""
+    """The plan, or None. At a dead end, earlier vessels try their next best terminal or crane count.
+
+    Raises OutOfTime at the time limit.
+    """
     deadline = time.perf_counter() + (time_limit or math.inf)
     queue = sorted(instance.vessels, key=lambda v: v.eta_h)
     calls: list[Call] = []
-    untried = [_choices(instance.port, queue, calls)]
+    untried = [_choices(instance.port, queue, calls, deadline)]
     retries = 0
     while len(calls) < len(queue):
         if call := next(untried[-1], None):
             calls.append(call)
-            untried.append(_choices(instance.port, queue, calls))
-        elif calls and retries < RETRIES and time.perf_counter() < deadline:
+            untried.append(_choices(instance.port, queue, calls, deadline))
+        elif calls and retries < RETRIES:
             retries += 1
             calls.pop()
             untried.pop()
@@ -48,7 +58,7 @@ def first_come_plan(instance: Instance, time_limit: float | None = None) -> Plan
     return Plan([by_name[v.name] for v in instance.vessels])
 
 
-def _choices(port: Port, queue: Sequence[Vessel], calls: Sequence[Call]) -> Iterator[Call]:
+def _choices(port: Port, queue: Sequence[Vessel], calls: Sequence[Call], deadline: float) -> Iterator[Call]:
     """The next vessel's first possible call at each terminal and crane count, soonest first."""
     vessel, later = queue[len(calls)], queue[len(calls) + 1 :]
     offsets = port.offsets_m
@@ -59,7 +69,7 @@ def _choices(port: Port, queue: Sequence[Vessel], calls: Sequence[Call]) -> Iter
         if call.departure_h > vessel.eta_h:
             left = offsets[call.terminal] + call.position_m
             moored.append((left, left + other.length_m, call))
-    moored.sort(key=lambda hull: hull[0])
+    coming, moored = sorted(moored, key=lambda hull: -hull[2].start_h), []
     usable = [
         t
         for t in port.terminals
@@ -67,9 +77,15 @@ def _choices(port: Port, queue: Sequence[Vessel], calls: Sequence[Call]) -> Iter
         and first_start(port, t, vessel, "fixed") < math.inf
     ]
     untried = {q: list(usable) for q in handling_options(port, vessel)}
-    moments = {vessel.eta_h, *(t.opens_h for t in usable), *(call.departure_h for _, _, call in moored)}
+    moments = {vessel.eta_h, *(t.opens_h for t in usable), *(call.departure_h for _, _, call in coming)}
+    longest = max(handling_options(port, vessel).values(), default=0.0)
     for start in sorted({next_open(port.entering, max(hour, vessel.eta_h)) for hour in moments} - {math.inf}):
-        moored = [hull for hull in moored if hull[2].departure_h > start + EPS]
+        keep_to(deadline)
+        while coming and coming[-1][2].start_h < next_open(port.leaving, start + longest):
+            moored.append(coming.pop())
+        moored = sorted(
+            (hull for hull in moored if hull[2].departure_h > start + EPS), key=lambda hull: hull[0]
+        )
         found = [call for q in untried for call in _calls_at(port, vessel, q, start, untried[q], moored)]
         for call in sorted(found, key=lambda c: (c.departure_h, vessel.tariffs.get(c.terminal, 0))):
             untried[call.cranes] = [t for t in untried[call.cranes] if t.name != call.terminal]

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from deap import base, tools
 
+from ..port.clock import left
 from ..port.goal import Goal
 from ..port.instance import Instance
 from ..port.objectives import OBJECTIVES
@@ -15,6 +16,7 @@ from .single import prepare as prepare
 
 DEGREE = 1e-3  # one degree, as a share of the front's span per vessel
 RESTART = 0.2  # how often a walker looks in the archive for a plan more to its taste
+AT_ONCE = 100  # walkers that are offered to the archive between two looks at the clock
 
 
 def mosa(
@@ -46,7 +48,7 @@ def mosa(
     toolbox = base.Toolbox()
     toolbox.register("restart", _restart, run, front)
     toolbox.register("wander", _wander, run, moves)
-    toolbox.register("archive", _archive, front, room)
+    toolbox.register("archive", _archive, run, front, room)
 
     def rounds() -> Iterator[Sequence[Individual]]:
         walkers = run.first_population(size)
@@ -75,10 +77,15 @@ def _wander(run: Run, moves: int, walker: Individual, start: Individual, tempera
     return run.walk(run.drift(walker.taste, 0.15), moves, temperature * DEGREE) or walker
 
 
-def _archive(front: tools.ParetoFront, room: int, walkers: list[Individual]) -> Sequence[Individual]:
+def _archive(
+    run: Run, front: tools.ParetoFront, room: int, walkers: list[Individual]
+) -> Sequence[Individual]:
     """Add what is not dominated. While the archive is too full, drop its most crowded plan."""
-    front.update(walkers)
-    while len(front) > room:
-        tools.emo.assignCrowdingDist(front.items)
-        front.remove(min(range(len(front)), key=lambda n: front[n].fitness.crowding_dist))
+    for first in range(0, len(walkers), AT_ONCE):
+        if first and not left(run.deadline):
+            break
+        front.update(walkers[first : first + AT_ONCE])
+        while len(front) > room:
+            tools.emo.assignCrowdingDist(front.items)
+            front.remove(min(range(len(front)), key=lambda n: front[n].fitness.crowding_dist))
     return front

@@ -4,22 +4,31 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
+import moocore
 import numpy as np
 from deap import base
 from tqdm.auto import tqdm
 
+from ..port import clock
+from ..port.checker import check
 from ..port.fronts import traded, undominated
 from ..port.goal import WEIGHTS, Goal, Weights
 from ..port.instance import Instance
 from ..port.objectives import OBJECTIVES, evaluate
+from ..port.plan import Plan
 from ..port.result import Result, Snapshot
 from ..port.values import whole
 from .decoder import Decoder
 
 Progress = bool | Callable[[Snapshot], object]
 PENALTY = 1e6  # on every objective, for each unit over a cap
+OVERTIME_S, AFTER_STOP_S = (
+    0.25,
+    1.0,
+)  # for turning the front into plans, past the limit and after an interrupt
 
 
 class Fitness2(base.Fitness):
@@ -57,9 +66,11 @@ class Run:
     ) -> None:
         self.instance, self.goal, self.names = instance, goal, traded(objectives)
         self.budget = math.inf if evaluations is None else whole("evaluations", evaluations, least=1)
+        self.began = time.perf_counter()
         self.decoder = Decoder(instance, goal.arrivals, seed)
+        self.deadline = self.decoder.deadline = self.began + (time_limit or math.inf)
+        self.plan_s = 0.0  # how long it takes to make, score and check one plan
         self.rng = self.decoder.rng
-        self.began, self.seconds = time.perf_counter(), time_limit or math.inf
         self.evaluations = 0
         self.history: list[Snapshot] = []
         self.best: Sequence[Individual] = []  # what is returned if the run ends now
@@ -70,8 +81,16 @@ class Run:
         self._fitness = Fitness2 if len(self.names) == 2 else Fitness3
 
     def spent(self) -> bool:
-        """Whether the evaluations or the time have run out."""
-        return self.evaluations >= self.budget or time.perf_counter() - self.began >= self.seconds
+        """Whether the evaluations or the time have run out. Time is kept back to turn the front into plans."""
+        left = clock.left(self.deadline)
+        if self.evaluations >= self.budget or not left:
+            return True
+        return left < self.plan_s * len(self.best) and left < self.plan_s * len(self._front())
+
+    def _front(self) -> list[Individual]:
+        """Those of `best` that no other dominates."""
+        values = [member.fitness.values for member in self.best]
+        return list(compress(self.best, moocore.is_nondominated(values))) if values else []
 
     def decode(self, genome: np.ndarray) -> bool:
         """Put a genome on the board."""
@@ -116,6 +135,10 @@ class Run:
             self.decoder.build(noise=0.0 if n < k else 0.3)
             if made := self.walk(taste, 20 * min(len(self.instance.vessels), 100) if anchor else 0):
                 people.append(made)
+                if len(people) == 1:
+                    began, plan = time.perf_counter(), self.decoder.plan()
+                    evaluate(self.instance, plan), check(self.instance, plan)
+                    self.plan_s = time.perf_counter() - began
                 if len(people) == k:
                     self.rescale(people)
         return people
@@ -129,7 +152,6 @@ class Run:
         self, method: str, rounds: Iterator[Sequence[Individual]], total: int, progress: Progress
     ) -> Result:
         """Run the rounds, each of which yields its front, and return the last front, even if interrupted."""
-        message = ""
         try:
             with tqdm(total=total + 1, desc=method, leave=False, disable=progress is not True) as bar:
                 for front in rounds:
@@ -142,20 +164,28 @@ class Run:
                     if self.spent():
                         break
         except KeyboardInterrupt:
-            message = "Interrupted: this is the front so far."
-        plans = [self.decoder.plan() for member in self.best if self.decoder.decode(member.genome)]
-        plans = [plan for plan in plans if self.goal.within_caps(evaluate(self.instance, plan))]
-        plans = [plans[n] for n in undominated([evaluate(self.instance, plan) for plan in plans], self.names)]
+            clock.stop()
+        plans = self._plans()
         return Result(
             self.instance,
             method,
             "feasible" if plans else "unknown",
             plans,
             self.goal,
-            message=message
-            if plans
-            else f"{message} No plan was found that keeps every rule and cap.".strip(),
+            message="" if plans else "No plan was found that keeps every rule and cap.",
             objectives=self.names,
             evaluations=self.evaluations,
             history=tuple(self.history),
         )
+
+    def _plans(self) -> list[Plan]:
+        """The front as plans. If time is too short for all, as after an interrupt, they are spread along it."""
+        front = sorted(self._front(), key=lambda member: member.fitness.values)
+        seconds = AFTER_STOP_S if clock.stopped() else self.deadline + OVERTIME_S - time.perf_counter()
+        if len(front) * self.plan_s > max(seconds, 0.0):
+            count = max(2, int(seconds / self.plan_s))
+            front = [front[n] for n in np.unique(np.linspace(0, len(front) - 1, count).round().astype(int))]
+        plans = [self.decoder.plan() for member in front if self.decoder.decode(member.genome)]
+        scored = [(plan, evaluate(self.instance, plan)) for plan in plans]
+        scored = [(plan, score) for plan, score in scored if self.goal.within_caps(score)]
+        return [scored[n][0] for n in undominated([score for _, score in scored], self.names)]

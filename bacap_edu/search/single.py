@@ -1,30 +1,35 @@
 """`search`: one good plan, by simulated annealing over the moves."""
 
 import math
-import sys
 import time
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
-from ..port.goal import WEIGHTS, Goal, Weights, cap_slack
+from ..port import clock
+from ..port.goal import WEIGHTS, Goal, Weights, cap_limit
 from ..port.instance import Instance, Port, Terminal, Vessel
 from ..port.objectives import evaluate
 from ..port.plan import Plan
 from ..port.result import Result
 from ..port.values import InputError, whole
 from .board import Board, value, violation
-from .compiled import compiled, is_stored
-from .decoder import START, Decoder, read
+from .caps import LEAST_PRICE, MOST_PRICE, Hopper
+from .compiled import compiled
+from .decoder import BATCH, START, Decoder, read
 from .moves import step
 
-BATCH = 100  # moves between two looks at the clock
 MOVES_PER_VESSEL = 2000  # the default budget
 HOT, COLD = 2.0, 0.15  # temperatures, as shares of what the average vessel loses to the others
 POLISH_FROM = 0.95  # the share of a cooling after which its best plan is only improved
 COOLING_MOVES = 15  # in one cooling, times the square of the number of vessels
 GRAFT_WIDTHS = (1, 2, 3, 5, 8)
+# Under caps. In a larger port, one vessel's choice moves the totals so little that prices alone find the way.
+MOST_HOPPED = 20  # vessels
+HOPPING_MOVES = 300_000  # the default budget
+HOPPING_COOLINGS = 4  # after one cooling at prices, and each as long
+HOPPING_HOT, HOPPING_COLD = 1.0, 0.05
 
 
 @compiled
@@ -52,10 +57,9 @@ def prepare(instance: Instance, goal: Goal) -> None:
 
 @cache
 def _warm_up() -> None:
-    if not is_stored(_anneal):
-        print("Compiling the search. This happens once, and takes about half a minute.", file=sys.stderr)
     one_ship = Instance("warm-up", Port([Terminal("Quay", 1)], 1), [Vessel("Ship", 1, 0, {1: 1})])
     search(one_ship, Goal(), None, 0)
+    search(one_ship, Goal(caps={"cost": -1}), None, 0, 2 * BATCH)
     Decoder(one_ship).walk(0)
 
 
@@ -74,13 +78,14 @@ def search(
         evaluations = whole("evaluations", evaluations, least=1)
     elif time_limit is None:
         evaluations = MOVES_PER_VESSEL * min(len(instance.vessels), 200)
-    message, began = "", time.perf_counter()
-    run = _Annealing(instance, goal, seed)
-    run.begin(start)
+        evaluations = HOPPING_MOVES if goal.caps and len(instance.vessels) <= MOST_HOPPED else evaluations
+    began = time.perf_counter()
+    run = _Annealing(instance, goal, seed, began + (time_limit or math.inf))
     try:
+        run.begin(start)
         run.spend(evaluations, time_limit, began)
     except KeyboardInterrupt:
-        message = "Interrupted: this is the best plan so far."
+        clock.stop()
     plans = [plan for plan in (run.best_plan(), start) if plan is not None and goal.admits(instance, plan)]
     if not plans:
         message = (
@@ -89,14 +94,15 @@ def search(
         return Result(instance, "search", "unknown", goal=goal, message=message, evaluations=run.moves)
     calls = min(plans, key=lambda plan: goal.value(evaluate(instance, plan)))
     plan = Plan([calls[v.name] for v in instance.vessels]) if calls is start else calls
-    return Result(instance, "search", "feasible", [plan], goal, message=message, evaluations=run.moves)
+    return Result(instance, "search", "feasible", [plan], goal, evaluations=run.moves)
 
 
 class _Annealing:
-    def __init__(self, instance: Instance, goal: Goal, seed: int) -> None:
+    def __init__(self, instance: Instance, goal: Goal, seed: int, deadline: float) -> None:
         self.goal = goal
         self.decoder = Decoder(instance, goal.arrivals, seed)
-        caps = [(*WEIGHTS[name], cap + cap_slack(cap) / 2) for name, cap in goal.caps.items()]
+        self.decoder.deadline = deadline
+        caps = [(*WEIGHTS[name], cap_limit(cap)) for name, cap in goal.caps.items()]
         self.rows = np.array([(*goal.weights, math.inf), *caps])
         self.shadow = np.full(len(caps), 0.1)  # what a unit over each cap is made to cost
         self.best = self.decoder.genome()
@@ -116,14 +122,36 @@ class _Annealing:
         """Split the budget into coolings. Each starts afresh, and hands its best stretches to the best plan."""
 
         def progress() -> float:
-            elapsed = (time.perf_counter() - began) / (time_limit or math.inf)
+            elapsed = (
+                math.inf if clock.stopped() else (time.perf_counter() - began) / (time_limit or math.inf)
+            )
             return self.moves / evaluations if evaluations and elapsed < 1 else elapsed
 
+        if self.goal.caps and len(self.best) <= MOST_HOPPED:
+            return self._hop(progress, evaluations or math.inf)
         length = max(COOLING_MOVES * len(self.best) ** 2, 10 * BATCH)
         while (now := progress()) < 1 and not self._unbeatable():
             if self.moves > BATCH and not self.goal.caps:
                 self.decoder.build(noise=0.3)
             self._cool(progress, now, math.inf if self.goal.caps else length, evaluations or math.inf)
+
+    def _hop(self, progress: Callable[[], float], evaluations: float) -> None:
+        """Cool once at prices on the caps, and spend the rest on hops."""
+        share = 1 / (1 + HOPPING_COOLINGS)
+        self._cool(lambda: progress() / share, 0.0, math.inf, evaluations)
+        placed = self.decoder.decode(self.best) if self.rows[0, 3] < math.inf else self.decoder.walk(0)
+        hopper = Hopper(self.decoder, self.rows, self.shadow, self.floor)
+        self.moves += hopper.consider(0.0) if placed else 0
+        while True:
+            excess, worth = hopper.record
+            if (excess, worth) < (0, self.rows[0, 3]):
+                self.best, self.rows[0, 3] = hopper.best, worth
+            if (now := progress()) >= 1 or self._unbeatable():
+                break
+            heat = HOPPING_HOT * (HOPPING_COLD / HOPPING_HOT) ** (now / share % 1)
+            self.moves += hopper.hop(0.0 if now > POLISH_FROM else heat)
+        if self.rows[0, 3] == math.inf:  # the nearest miss may still be within rounding of the caps
+            self.best, self.rows[0, 3] = hopper.best, worth
 
     def _unbeatable(self) -> bool:
         """Whether each vessel has what it would have in an empty port."""
@@ -139,7 +167,7 @@ class _Annealing:
             while done < 1 and not self._unbeatable():
                 loss = (value(board) - board.ships["floor"].sum()) / len(board.ships)
                 heat = 0.0 if polishing else HOT * (COLD / HOT) ** (done / POLISH_FROM)
-                self._walk(int(min(BATCH, evaluations - self.moves)), heat * max(loss, 0.0))
+                self._walk(int(min(self.decoder.batch, evaluations - self.moves)), heat * max(loss, 0.0))
                 if len(self.shadow):
                     self._price_caps(1.5 - 0.48 * done)
                 done = max((self.moves - first) / length, (progress() - since) / (1 - since))
@@ -153,7 +181,7 @@ class _Annealing:
                     rival_value,
                     self.rows[0, 3],
                 )
-        if rival_value < math.inf:
+        if rival_value < math.inf and not clock.stopped():
             self._graft(rival, lambda: self.moves < evaluations and progress() < 1.02)
 
     def _graft(self, rival: np.ndarray, in_budget: Callable[[], bool]) -> None:
@@ -187,7 +215,7 @@ class _Annealing:
         """Raise the price of each broken cap and lower the others, so that the walk stays near the boundary."""
         state = self.decoder.board.state[0]
         over = self.rows[1:, :3] @ [state["cost"], state["fuel"], state["kwh"]] > self.rows[1:, 3]
-        self.shadow = np.clip(self.shadow * np.where(over, factor, 1 / factor), 1e-4, 1e4)
+        self.shadow = np.clip(self.shadow * np.where(over, factor, 1 / factor), LEAST_PRICE, MOST_PRICE)
         self.decoder.aim(Weights(*(self.rows[0, :3] + self.shadow @ self.rows[1:, :3])))
 
     def best_plan(self) -> Plan | None:

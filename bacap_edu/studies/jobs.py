@@ -38,12 +38,11 @@ class Job:
 
 def _run(key: str, job: Job) -> dict[str, Any]:
     result = solve(job.instance, job.method, seed=job.seed, **job.options)
+    result.unless_interrupted()  # half a run must not go into the journal
     if not result.plans or not result.objectives:
         raise InputError(
             f"{job.method} gave no front for {job.instance.name}, seed {job.seed}. {result.message}"
         )
-    if result.message.startswith("Interrupted"):
-        raise KeyboardInterrupt  # half a run must not go into the journal
     points = [[getattr(score, name) for name in result.objectives] for score in result.scores]
     return {"key": key, "points": points, "seconds": result.seconds, "evaluations": result.evaluations}
 

@@ -1,13 +1,15 @@
 """Solving a row of neighbouring settings so that the search's luck does not show as an effect."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
+from ..exact.prove import too_large
 from ..methods import solve
-from ..port.goal import Goal, best_arrival, priced
+from ..port.goal import Goal, best_arrival, checked_bound, priced
 from ..port.instance import Instance
 from ..port.objectives import Prices, evaluate
 from ..port.plan import Plan
@@ -27,6 +29,7 @@ MEASURES = {
 STATUS = {"optimal": "proven", "feasible": "best found", "infeasible": "infeasible", "unknown": "none found"}
 MOVES_PER_VESSEL = 400
 DIAGNOSIS_S = 2.0  # for the exact solver, where the search finds no plan
+MOST_PROVEN = 50  # vessels
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,8 @@ def sweep(
 
     Each search starts from the best plan that any point has found, and at the end every point may take any
     other's. So a point whose plans include another's never looks worse on `total`. `effort` scales the search.
-    With `prove_s`, the exact solver gets so many seconds at each point.
+    With `prove_s`, the exact solver gets so many seconds at each point; one that is too large for it says so
+    in its `reason`.
     """
     if not points:
         raise InputError(f"A sweep of {name} needs at least one setting")
@@ -62,14 +66,22 @@ def sweep(
         p = points[n]
         start = _best(p, pool)
         results[n] = solve(p.instance, method, arrivals=p.arrivals, prices=p.prices, start=start, **options)
-        pool.extend(results[n].plans)
+        pool.extend(results[n].unless_interrupted().plans)
 
     for turn, order in enumerate([range(len(points)), reversed(range(len(points)))]):
         for n in order:
             moves = max(1, round(effort * MOVES_PER_VESSEL * len(points[n].instance.vessels)))
             attempt(n, "search", seed=seed + turn, evaluations=moves)
     for n, point in enumerate(points):
-        if (prove_s or results[n].status == "unknown") and len(point.instance.vessels) <= 50:
+        if not (prove_s or results[n].status == "unknown") or results[n].status == "infeasible":
+            continue
+        count = len(point.instance.vessels)
+        long = f"{count} vessels, where a sweep proves up to {MOST_PROVEN}" if count > MOST_PROVEN else ""
+        if reason := long or too_large(point.instance):
+            results[n] = replace(
+                results[n], details={"too large": f"Too large for the exact model: {reason}."}
+            )
+        else:
             attempt(n, "vat", seed=seed, time_limit=prove_s or DIAGNOSIS_S)
     while True:  # until every point's best plan, as that point would time it, has been offered to all
         plans = [_best(point, pool) for point in points]
@@ -96,13 +108,17 @@ def _best(point: Point, pool: Sequence[Plan]) -> Plan | None:
 
 
 def _row(name: str, point: Point, result: Result, plan: Plan | None) -> dict[str, Any]:
-    row = {name: point.setting, "case": point.case}
+    row, unproven = {name: point.setting, "case": point.case}, result.details.get("too large", "")
     if plan is None:
         return row | {
             "status": STATUS[result.status],
             **dict.fromkeys(MEASURES, float("nan")),
-            "reason": result.message,
+            "reason": unproven or result.message,
         }
+    if (
+        result.bound is not None or result.status == "infeasible"
+    ):  # another point's plan must not undercut a proof
+        checked_bound(point.instance, point.goal, math.inf if result.bound is None else result.bound, plan)
     s = evaluate(point.instance, plan)
     sea, port = (sum(s.emissions[phase].values()) / 1000 for phase in ("sailing", "mooring"))
     values = (
@@ -116,4 +132,4 @@ def _row(name: str, point: Point, result: Result, plan: Plan | None) -> dict[str
         port,
     )
     status = STATUS["optimal" if result.status == "optimal" else "feasible"]
-    return row | {"status": status, **dict(zip(MEASURES, values, strict=True)), "reason": ""}
+    return row | {"status": status, **dict(zip(MEASURES, values, strict=True)), "reason": unproven}

@@ -120,9 +120,6 @@ def _newest(folder: Path) -> float:
 def _open(args: argparse.Namespace) -> int:
     course = _course(args)
     os.chdir(course.root)  # Formgrader reads its settings from the current folder
-    options = [f"--ServerApp.root_dir={course.root}", "--ServerApp.ip=127.0.0.1", f"--port={args.port}"]
+    options = [f"--ServerApp.root_dir={course.root}", f"--port={args.port}"]
     options += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    options += ["--no-browser"] * args.no_browser
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.append("--allow-root")
-    return launch.serve(["jupyterlab", *options])
+    return launch.jupyterlab(options, ["--no-browser"] * args.no_browser)

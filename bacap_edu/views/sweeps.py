@@ -76,8 +76,8 @@ def sweep_panel(table: pd.DataFrame, measure: str = "total") -> Panel:
             f"{row['case']}: "
             + (
                 f"{row['status']}. {row['reason']}"
-                if row["reason"]
-                else f"{row[measures[shown]]:,.1f} ({row['status']})"
+                if pd.isna(row[measures[shown]])
+                else f"{row[measures[shown]]:,.1f} ({row['status']}) {row['reason']}".strip()
             )
             for row in table[table[name] == setting].to_dict("records")
         ]
