@@ -5,7 +5,7 @@ import time
 from jupyter_client.manager import start_new_kernel
 
 from bacap_edu import load, solve
-from bacap_edu.launch import activate
+from bacap_edu.cli.launch import activate
 from bacap_edu.methods import METHODS
 from bacap_edu.studies.generators import generate
 from tests.ports import queue

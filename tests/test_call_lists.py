@@ -13,9 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bacap_edu import InputError, check, load, solve
+from bacap_edu.calls.reader import Reading, parse_calls
 from bacap_edu.cli import main
-from bacap_edu.files.calls import Reading, parse_calls
-from bacap_edu.files.disk import BUNDLED
+from bacap_edu.disk import BUNDLED
 
 CALLS = BUNDLED / "data" / "calls"
 CLEAN = """name,length_m,eta,etd,teu

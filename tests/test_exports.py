@@ -107,6 +107,6 @@ def test_a_scenario_applies_its_settings_and_names_its_faults(tmp_path):
 )
 def test_out_is_refused_before_solving(tmp_path, capfd, monkeypatch, name, words):
     (tmp_path / "mine.csv").write_text("my work")
-    monkeypatch.setattr("bacap_edu.cli.solve", lambda *_, **__: pytest.fail("it began to solve"))
+    monkeypatch.setattr("bacap_edu.cli.solving.solve", lambda *_, **__: pytest.fail("it began to solve"))
     assert main(["solve", "validation", "--out", str(tmp_path / name)]) == 2
     assert words in capfd.readouterr().err and (tmp_path / "mine.csv").read_text() == "my work"

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import run
-from bacap_edu.launch import FIRST_LESSON, lay_out
+from bacap_edu.cli.launch import FIRST_LESSON, lay_out
 
 ROOT = Path(__file__).parent.parent
 
@@ -75,9 +75,9 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         env = {**os.environ, "PYTHONPATH": str(site)}
         return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=env, text=True)
 
-    code = "import pathlib, bacap_edu.launch as m; m.lay_out(pathlib.Path('course')); print(m.BUNDLED)"
+    code = "import pathlib, bacap_edu.launch as m; m.lay_out(pathlib.Path('course')); print(m.__file__)"
     assert Path(python("-c", code).strip()).is_relative_to(site.resolve())
     assert len(list((tmp_path / "course/notebooks").iterdir())) == 12
-    assert (site / "bacap_edu/lab_settings/overrides.json").exists()
+    assert (site / "bacap_edu/cli/lab_settings/overrides.json").exists()
     answer = json.loads(python("-m", "bacap_edu", "solve", "validation", "--method", "fcfs", "--json"))
     assert len(answer["plans"][0]["calls"]) == 10

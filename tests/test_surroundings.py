@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import bacap_edu
-from bacap_edu import cli, launch
+from bacap_edu import cli
+from bacap_edu.cli import launch
 
 # Compiling the whole search takes half a minute, so this uses one of its functions.
 DRAW = """import bacap_edu as b

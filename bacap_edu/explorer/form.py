@@ -8,13 +8,13 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..files.calls import Reading
-from ..files.columns import CALL_COLUMNS, TERMINAL_COLUMNS, match, titles
-from ..files.disk import decode, read_bytes
-from ..files.records import open_sheet
-from ..files.report import table
+from ..calls.columns import CALL_COLUMNS, TERMINAL_COLUMNS, match, titles
+from ..calls.reader import Reading
+from ..calls.records import open_sheet
+from ..disk import decode, read_bytes
 from ..port.instance import MAX_CRANES, Instance
 from ..port.values import InputError
+from ..reports.page import table
 
 ENCODINGS = {
     "detect": None,

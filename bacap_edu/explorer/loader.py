@@ -7,14 +7,13 @@ from html import escape
 
 import ipywidgets as widgets
 
-from ..files.calls import BadRows, Reading, parse_terminals
-from ..files.disk import BUNDLED, PathLike, read_bytes
-from ..files.report import STYLE, without_flags
-from ..files.saved import within
+from ..calls.reader import BadRows, Reading, parse_terminals
+from ..calls.sheets import MAX_LIST_BYTES
+from ..disk import BUNDLED, PathLike, read_bytes
 from ..files.scenario import Scenario
-from ..files.sheets import MAX_LIST_BYTES
 from ..files.sources import bundled_names, is_call_list, locate, parse
-from ..port.values import InputError
+from ..port.values import InputError, within
+from ..reports.page import STYLE, without_flags
 from .form import Form, flow, list_text, terminals_text
 from .transfer import Downloads, Upload
 

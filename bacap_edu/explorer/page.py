@@ -10,14 +10,14 @@ from typing import Any
 import ipywidgets as widgets
 from IPython.display import display
 
-from ..files import report
-from ..files.calls import Reading
-from ..files.disk import PathLike
-from ..files.exports import export
+from ..calls.reader import Reading
+from ..disk import PathLike
 from ..files.scenario import Scenario, Settings
 from ..methods import solve
 from ..port.result import Result
 from ..port.values import InputError
+from ..reports import page as report
+from ..reports.exports import export
 from ..views import front_chart
 from ..views.diagram import time_span
 from ..views.panel import STILLS, Screen, show_still

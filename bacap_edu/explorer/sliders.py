@@ -6,9 +6,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..files.exports import moment
 from ..files.scenario import CHANNEL_PERIOD_H, LABELS, Scenario, Settings
 from ..port.instance import MAX_CRANES, Instance
+from ..reports.figures import moment
 
 AS_GIVEN = "as given"
 

@@ -6,7 +6,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from ..files.sheets import MAX_LIST_BYTES
+from ..calls.sheets import MAX_LIST_BYTES
 
 
 class Upload(anywidget.AnyWidget):

@@ -1,1 +1,1 @@
-"""Reading and writing instances, call lists and plans."""
+"""`load`; saved instances, plans and scenarios; benchmark files."""

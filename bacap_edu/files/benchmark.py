@@ -3,8 +3,7 @@
 import math
 
 from ..port.instance import Instance, Port, Terminal, Vessel
-from ..port.values import InputError, whole
-from .saved import within
+from ..port.values import InputError, whole, within
 
 SECTION_M = 10
 

@@ -3,18 +3,17 @@
 import json
 import math
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import MISSING, fields, is_dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from ..disk import PathLike, decode, read_bytes, write_bytes
 from ..port.fuel import Engines, FuelLaw
 from ..port.instance import Instance, Port, Terminal, Vessel
 from ..port.plan import Call, Plan
-from ..port.values import InputError
-from .disk import PathLike, decode, read_bytes, write_bytes
+from ..port.values import InputError, within
 
 VERSION = 1
 
@@ -82,15 +81,6 @@ def instance_from(data: Any) -> Instance:
 def plan_from(data: Any) -> Plan:
     """The plan that `to_data` described."""
     return _build(Plan, data, calls=_each("call", lambda call: _build(Call, call)))
-
-
-@contextmanager
-def within(place: str) -> Iterator[None]:
-    """Put the place in front of any InputError from the block."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(str(error) if str(error).startswith(place) else f"{place}: {error}") from None
 
 
 def _port(data: Any) -> Port:

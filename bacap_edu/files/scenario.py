@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 
+from ..port import changes
 from ..port.instance import ARRIVALS, Instance
 from ..port.objectives import Prices
 from ..port.plan import Plan
 from ..port.values import InputError, choice, number
-from ..studies import changes
 from .saved import dumps, instance_from, loads, plan_from, to_data
 
 CHANNEL_PERIOD_H = 12

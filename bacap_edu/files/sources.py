@@ -5,12 +5,12 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from ..calls.reader import Reading, parse_calls
+from ..disk import BUNDLED, PathLike, decode, read_bytes
 from ..port.instance import Instance
-from ..port.values import InputError, choice
+from ..port.values import InputError, choice, within
 from .benchmark import parse_dat
-from .calls import Reading, parse_calls
-from .disk import BUNDLED, PathLike, decode, read_bytes
-from .saved import instance_from, loads, within
+from .saved import instance_from, loads
 from .scenario import Scenario, parse_scenario
 
 INSTANCES = BUNDLED / "data" / "instances"

@@ -1,7 +1,8 @@
 """The error for bad input, and the checks that raise it."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from numbers import Real
 
 LARGEST = 1e12  # beyond this, sums lose the precision that the rules are checked to
@@ -9,6 +10,15 @@ LARGEST = 1e12  # beyond this, sums lose the precision that the rules are checke
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the place."""
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put the place in front of any InputError from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error) if str(error).startswith(place) else f"{place}: {error}") from None
 
 
 def number(

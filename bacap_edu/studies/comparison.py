@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..files.disk import BUNDLED, PathLike
+from ..disk import BUNDLED, PathLike
 from ..port.instance import Instance
 from ..port.values import InputError
 from .jobs import Job, run_jobs

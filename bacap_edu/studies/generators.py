@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 from random import Random
 
-from ..files.disk import BUNDLED
+from ..disk import BUNDLED
 from ..port.fuel import KW_PER_HP, Engines, FuelLaw
 from ..port.instance import Instance, Port, Terminal, Vessel
 from ..port.values import number, whole

@@ -10,7 +10,7 @@ from typing import Any
 from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
-from ..files.disk import PathLike, write_bytes
+from ..disk import PathLike, write_bytes
 from ..files.saved import to_data
 from ..methods import solve
 from ..port.instance import Instance

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..files.disk import PathLike
+from ..disk import PathLike
 from ..port.instance import Instance
 from ..port.values import InputError, whole
 from .jobs import Job, run_jobs

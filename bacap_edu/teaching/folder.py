@@ -6,9 +6,9 @@ import secrets
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..files.disk import BUNDLED, decode, read_bytes, write_bytes
-from ..files.saved import dumps, loads, within
-from ..port.values import InputError, text
+from ..disk import BUNDLED, decode, read_bytes, write_bytes
+from ..files.saved import dumps, loads
+from ..port.values import InputError, text, within
 from .personal import personal_seed
 from .roster import folder_name, read_roster
 

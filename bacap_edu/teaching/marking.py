@@ -15,7 +15,7 @@ import nbformat
 from nbgrader.converters import Autograde, GenerateFeedback
 from nbgrader.utils import determine_grade
 
-from ..files.disk import read_bytes
+from ..disk import read_bytes
 from ..files.saved import dumps
 from ..files.sources import load
 from ..methods import solve

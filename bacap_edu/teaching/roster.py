@@ -5,9 +5,8 @@ import io
 import re
 from pathlib import Path
 
-from ..files.disk import decode, read_bytes
-from ..files.saved import within
-from ..port.values import InputError
+from ..disk import decode, read_bytes
+from ..port.values import InputError, within
 
 ID_COLUMNS = ("id", "studentid", "username", "userid", "login", "studentnumber", "student")
 NAME_COLUMNS = ("name", "fullname", "firstname", "lastname", "surname")

@@ -5,27 +5,20 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from . import launch
-from .files import exports
-from .files.calls import Reading
-from .files.disk import read_bytes, write_bytes
-from .files.scenario import Scenario
-from .files.sources import is_call_list, load_scenario, locate
+from ..calls.reader import Reading
+from ..disk import read_bytes
+from ..files.sources import is_call_list, load_scenario, locate
+from ..methods import METHODS
+from ..port import clock
+from ..port.instance import ARRIVALS
+from ..port.objectives import Prices
+from ..port.values import InputError
+from . import launch, solving
+from .course import add_course_command
 from .list_flags import add_list_flags, list_options
-from .methods import METHODS, solve
-from .port import clock
-from .port.checker import check
-from .port.instance import ARRIVALS
-from .port.objectives import Prices
-from .port.result import Result
-from .port.values import InputError
-from .teaching.command import add_course_command
 
 # The options of JupyterLab and Voila that take a value: their aliases, and any --Class.setting.
 SERVER_VALUE = re.compile(
@@ -111,7 +104,7 @@ def _parser() -> argparse.ArgumentParser:
         help="a new file: the plan (.csv, .xlsx), scenario (.json) or report (.html)",
     )
     add_list_flags(plan)
-    plan.set_defaults(run=_solve)
+    plan.set_defaults(run=solving.run)
     add_course_command(commands)
     return parser
 
@@ -129,85 +122,4 @@ def _explore(args: argparse.Namespace) -> int:
             load_scenario(source, **options)
         source = os.path.abspath(path) if path == Path(source) else source
     extra = [*args.extra, *([f"--port={args.port}"] if args.port else [])]
-    return launch.serve(["bacap_edu.voila_page", *extra], BACAP_EXPLORE=json.dumps([source, options]))
-
-
-def _solve(args: argparse.Namespace) -> int:
-    if args.out:
-        exports.check_target(args.out)
-    scenario = load_scenario(args.instance, **list_options(args))
-    prices = {name: x for name in ("fuel_price", "carbon_price") if (x := getattr(args, name)) is not None}
-    scenario = replace(scenario, settings=replace(scenario.settings, **prices))
-    instance = scenario.instance
-    options: dict[str, Any] = {"progress": sys.stderr.isatty()} if args.method in ("nsga2", "mosa") else {}
-    saved = scenario.plans.get("fixed" if args.method == "cat" else args.arrivals or "variable")
-    if saved and args.method in ("search", "cat", "vat") and not check(instance, saved):
-        options["start"] = saved
-    with _solvers_talk_on_stderr():
-        result = solve(
-            instance,
-            args.method,
-            arrivals=args.arrivals,
-            prices=scenario.settings.prices,
-            time_limit=args.time_limit,
-            seed=args.seed,
-            **options,
-        )
-    try:
-        _print(result, args.json)
-        sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough; the file is still wanted
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    if args.out:
-        _write(args.out, scenario, result)
-    return 0 if result.plans else 1
-
-
-def _print(result: Result, as_json: bool) -> None:
-    instance = result.instance
-    if as_json:
-        print(json.dumps(exports.to_dict(result), allow_nan=False))
-    else:
-        table = result.to_frame().dropna(axis="columns", how="all").round(1)
-        if instance.origin and result.plans and not result.objectives:
-            for name in "arrival", "start", "departure":
-                times = (exports.moment(instance, getattr(call, f"{name}_h")) for call in result.plan)
-                table[f"{name}_h"] = [f"{when:%Y-%m-%d %H:%M}" for when in times]
-                table = table.rename(columns={f"{name}_h": name})
-        lines = [
-            result.summary(),
-            *([table.to_string(index=False, na_rep="")] if result.plans else []),
-            *(["\n".join(instance.notes)] if instance.notes else []),
-        ]
-        encoding = sys.stdout.encoding or "utf-8"
-        print("\n\n".join(lines).encode(encoding, "replace").decode(encoding))
-
-
-def _write(path: Path, scenario: Scenario, result: Result) -> None:
-    """As in the explorer, a plan with variable arrivals is set beside one with fixed arrivals."""
-    if not result.plans:
-        print(f"bacap-edu: there is no plan, so {path} was not written", file=sys.stderr)
-        return
-    results, suffix = [result], path.suffix.lower()
-    if result.goal.arrivals == "variable" and suffix != ".csv":
-        instance, prices = result.instance, scenario.settings.prices
-        seconds: float | None = 10 if len(instance.vessels) > 150 else None  # the usual budget is slow there
-        seconds = 0.2 if result.message.startswith(clock.INTERRUPTED) else seconds
-        results.insert(
-            0, solve(instance, arrivals="fixed", prices=prices, time_limit=seconds, start=result.plan)
-        )
-    write_bytes(path, exports.export(suffix, scenario, results))
-    print(f"Wrote {path}", file=sys.stderr)
-
-
-@contextmanager
-def _solvers_talk_on_stderr() -> Iterator[None]:
-    """A solver's C library can print a warning, which must not get into the JSON."""
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)
+    return launch.serve(["bacap_edu.cli.voila_page", *extra], BACAP_EXPLORE=json.dumps([source, options]))

@@ -8,9 +8,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from .. import launch
 from ..port.values import InputError
-from .folder import ROSTER_FILE, Course, lay_out
+from ..teaching.folder import ROSTER_FILE, Course, lay_out
+from . import launch
 
 
 def add_course_command(commands: Any) -> None:
@@ -64,7 +64,7 @@ def _new(args: argparse.Namespace) -> int:
 
 def _check(args: argparse.Namespace) -> int:
     course, failed = _course(args), False
-    from .marking import rehearse
+    from ..teaching.marking import rehearse
 
     for name in course.assignments("source", args.assignments):
         marks, faults = rehearse(course, name)
@@ -76,7 +76,7 @@ def _check(args: argparse.Namespace) -> int:
 
 def _release(args: argparse.Namespace) -> int:
     course = _course(args)
-    from .handouts import release
+    from ..teaching.handouts import release
 
     for name in course.assignments("source", args.assignments):
         kept = release(course, name)
@@ -89,7 +89,7 @@ def _release(args: argparse.Namespace) -> int:
 
 def _mark(args: argparse.Namespace) -> int:
     course = _course(args)
-    from .marking import export, mark
+    from ..teaching.marking import export, mark
 
     chosen, rows, failed = course.assignments("release", args.assignments), [], False
     for name in course.assignments("release"):

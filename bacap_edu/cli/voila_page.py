@@ -9,7 +9,7 @@ import nbformat
 from voila.app import Voila
 from voila.paths import collect_template_paths
 
-from .files.disk import BUNDLED
+from ..disk import BUNDLED
 from .launch import overridden
 
 LESSON = BUNDLED / "notebooks" / "11_explorer.ipynb"

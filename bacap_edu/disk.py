@@ -4,7 +4,7 @@ import codecs
 import os
 from pathlib import Path
 
-from ..port.values import InputError
+from .port.values import InputError
 
 PathLike = str | os.PathLike[str]
 MAX_BYTES = 20_000_000
@@ -12,7 +12,7 @@ MAX_BYTES = 20_000_000
 # What each byte that is not UTF-8 stands for, so that a file that mixes the two reads well too.
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parent
 # The folder that holds notebooks/ and data/: inside the package when installed, beside it in a checkout.
 BUNDLED = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 

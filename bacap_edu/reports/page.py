@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from ..files.saved import VERSION
+from ..files.scenario import Scenario
 from ..port.instance import Instance
 from ..port.objectives import Prices
 from ..port.result import Result
 from ..views import berth_chart, front_chart
 from ..views.diagram import time_span
 from ..views.render import to_html
-from .exports import NAMES, TOTAL, moment, standing, totals
-from .saved import VERSION
-from .scenario import Scenario
+from .figures import NAMES, TOTAL, moment, standing, totals
 
 TITLES = {"fixed": "CAT: ships keep their ETAs", "variable": "VAT: ships adjust their speed"}
 WEEK_H = 168

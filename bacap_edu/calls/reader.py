@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
+from ..disk import PathLike, read_bytes
 from ..port.instance import MAX_CRANES, Instance, Port, Terminal, Vessel
-from ..port.values import InputError, choice, number, whole
+from ..port.values import InputError, choice, number, whole, within
 from .assumed import SPEED_KN, VOYAGE_H, Defaults, ample_cranes, busiest_quay_m, check_row, name_rows
 from .columns import CALL_COLUMNS, TERMINAL_COLUMNS
-from .disk import PathLike, read_bytes
 from .records import DECIMAL_MARKS, Record, first_midnight, open_sheet, read_records, to_hours
-from .saved import within
 
 NEEDED = [("name",), ("length_m",), ("eta",), ("handling_h", "etd")]
 

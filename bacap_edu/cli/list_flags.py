@@ -4,10 +4,10 @@ import argparse
 from dataclasses import fields
 from typing import Any
 
-from .files.assumed import SPEED_KN, VOYAGE_H
-from .files.calls import Reading
-from .files.records import DECIMAL_MARKS
-from .port.values import InputError
+from ..calls.assumed import SPEED_KN, VOYAGE_H
+from ..calls.reader import Reading
+from ..calls.records import DECIMAL_MARKS
+from ..port.values import InputError
 
 
 def add_list_flags(command: argparse.ArgumentParser) -> None:

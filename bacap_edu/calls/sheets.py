@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from ..disk import decode
 from ..port.values import InputError
-from .disk import decode
 
 MAX_LIST_BYTES = 8_000_000
 MAX_UNPACKED_BYTES = 60_000_000

@@ -1,0 +1,79 @@
+"""What-if changes to an instance. Each returns a new instance and leaves the old one alone."""
+
+import math
+from dataclasses import replace
+
+from .instance import Instance, Vessel
+from .values import InputError, choice, number
+
+DIRECTIONS = ("both", "slower", "faster")
+
+
+def speed_limits(instance: Instance, *, most: float | None = None, least: float | None = None) -> Instance:
+    """Hold every voyage to at `most` so many knots, and replace each vessel's lowest speed by `least`.
+
+    A vessel that can no longer make its ETA announces the first one that it can make; its due time stays. One
+    that announced less than `least` may keep to that.
+    """
+    top = math.inf if most is None else number("The speed limit", most, above=0)
+    bottom = None if least is None else number("The lowest speed", least, above=0)
+
+    def limited(v: Vessel) -> Vessel:
+        if v.distance_nm is None:
+            return v
+        fastest = min(v.max_speed_kn, top)
+        eta = max(v.eta_h, v.sails_h + v.distance_nm / fastest)
+        slowest = min(bottom or v.min_speed_kn, v.speed_kn(eta), fastest)
+        return replace(
+            v, eta_h=eta, max_speed_kn=fastest, min_speed_kn=slowest, latest_h=max(v.latest_h, eta)
+        )
+
+    return replace(instance, vessels=[limited(v) for v in instance.vessels])
+
+
+def arrival_window(instance: Instance, hours: float, direction: str = "both") -> Instance:
+    """Let each vessel arrive up to so many hours from its ETA: only "slower", only "faster", or "both"."""
+    hours = number("The arrival window", hours, least=0, unlimited=True)
+    choice("direction", direction, DIRECTIONS)
+    early, late = 0.0 if direction == "slower" else hours, 0.0 if direction == "faster" else hours
+    vessels = [
+        replace(v, earliest_h=max(0.0, v.eta_h - early), latest_h=v.eta_h + late) for v in instance.vessels
+    ]
+    return replace(instance, vessels=vessels)
+
+
+def terminal_window(
+    instance: Instance, *, opens: float | None = None, closes: float | None = None
+) -> Instance:
+    """Give every terminal this first and last hour for berthing. None keeps the terminal's own."""
+    terminals = [
+        replace(
+            t,
+            opens_h=t.opens_h if opens is None else opens,
+            closes_h=t.closes_h if closes is None else closes,
+        )
+        for t in instance.port.terminals
+    ]
+    return instance.with_port(terminals=terminals)
+
+
+def channel_windows(instance: Instance, open_h: float, period_h: float = 12.0) -> Instance:
+    """Vessels may enter for `open_h` hours in every period, and leave for as long from half a period later.
+
+    The windows run on until every vessel could have been served alone, one after another.
+    """
+    period_h = number("The channel's period", period_h, least=1)
+    if number("The channel's open hours", open_h, least=0) >= period_h:
+        return instance.with_port(entering=(), leaving=())
+    ready = max(*(v.eta_h for v in instance.vessels), *(t.opens_h for t in instance.port.terminals))
+    slack = max(v.arrival_range()[1] - v.eta_h for v in instance.vessels)
+    end = ready + slack + sum(max(v.handling_h.values()) + 2 * period_h for v in instance.vessels)
+    closing = max(t.closes_h for t in instance.port.terminals)
+    end = min(end, closing + max(max(v.handling_h.values()) for v in instance.vessels) + period_h)
+    if end / period_h > 100_000:
+        raise InputError(f"A period of {period_h:g} h would make more than 100,000 channel windows")
+    starts = [period_h * n for n in range(math.ceil(end / period_h) + 1)]
+    return instance.with_port(
+        entering=[(t, t + open_h) for t in starts],
+        leaving=[(t + period_h / 2, t + period_h / 2 + open_h) for t in [-period_h, *starts]],
+    )
