@@ -133,10 +133,11 @@ def _places(port, v):
     """(terminal, left end, cranes, first crane, cost) for every way to lie at the quay."""
     offset = 0
     for t in port.terminals:
+        allowed = t.name in (v.terminals or [t.name])
         for left, q in product(range(offset, offset + t.length_m - v.length_m + 1, UNIT), v.handling_h):
             fee = v.tariffs.get(t.name, 0) + v.position_cost * abs(left - (v.preferred_m or 0))
             firsts = range(port.cranes - q + 1) if port.crane_rule == "rail" else range(q <= port.cranes)
-            yield from ((t, left, q, first, fee) for first in firsts if v.draft_m <= t.depth_m)
+            yield from ((t, left, q, first, fee) for first in firsts if v.draft_m <= t.depth_m and allowed)
         offset += t.length_m
 
 

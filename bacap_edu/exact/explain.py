@@ -24,6 +24,7 @@ def explain(
     relaxations: dict[str, Callable[[Instance], Instance]] = {
         "the terminals' least cargo": lambda i: terminals(i, min_teu=0.0),
         "the terminals' most cargo": lambda i: terminals(i, max_teu=math.inf),
+        "the terminals that they are tied to": lambda i: i.with_vessels(terminals=None),
         "the channel's windows": lambda i: i.with_port(entering=(), leaving=()),
         "the terminals' closing times": lambda i: terminals(i, closes_h=math.inf),
         f"the port's {instance.port.cranes} cranes": lambda i: i.with_port(cranes=1000),

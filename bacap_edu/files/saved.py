@@ -15,7 +15,9 @@ from ..port.instance import Instance, Port, Terminal, Vessel
 from ..port.plan import Call, Plan
 from ..port.values import InputError, within
 
-VERSION = 1
+VERSION = 2
+# A file is of version 1, which every release reads, unless it has one of these fields.
+SINCE_2 = {"vessels": {"terminals", "ship_type", "moves", "ata_h", "berthed_h", "departed_h"}}
 
 
 def save(item: Instance | Plan, path: PathLike, *, overwrite: bool = False) -> Path:
@@ -34,7 +36,17 @@ def load_plan(path: PathLike) -> Plan:
 
 def dumps(kind: str, data: dict[str, Any]) -> str:
     """The text of a file of this kind."""
-    return _layout({"format": f"bacap-edu {kind}", "version": VERSION, **data}, "") + "\n"
+    return _layout({"format": f"bacap-edu {kind}", "version": _version(data), **data}, "") + "\n"
+
+
+def _version(data: Any, place: str = "") -> int:
+    if isinstance(data, list):
+        return max((_version(item, place) for item in data), default=1)
+    if not isinstance(data, dict):
+        return 1
+    if data.keys() & SINCE_2.get(place, ()):
+        return 2
+    return max((_version(item, key) for key, item in data.items()), default=1)
 
 
 def loads(kind: str, content: str) -> dict[str, Any]:
@@ -55,8 +67,8 @@ def loads(kind: str, content: str) -> dict[str, Any]:
     if found != f"bacap-edu {kind}":
         raise InputError(f'not a saved {kind}: its "format" is {found!r}, not "bacap-edu {kind}"')
     version = data.pop("version", None)
-    if version != VERSION:
-        raise InputError(f"format version {version!r}, but this release of bacap-edu reads version {VERSION}")
+    if version not in range(1, VERSION + 1):
+        raise InputError(f"format version {version!r}, but this release of bacap-edu reads 1 to {VERSION}")
     return data
 
 

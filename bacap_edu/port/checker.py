@@ -72,6 +72,8 @@ def _own_rules(
     port: Port, terminal: Terminal, vessel: Vessel, call: Call, arrivals: str
 ) -> Iterator[tuple[str, float, str]]:
     """(rule, excess, words) for each rule on one vessel alone. Only a positive excess breaks the rule."""
+    if vessel.terminals is not None and terminal.name not in vessel.terminals:
+        yield "terminal", 1, f"lies at {terminal}, but is tied to {' or '.join(vessel.terminals)}"
     x = vessel.draft_m - terminal.depth_m
     yield "terminal", x, f"draws {x:.4g} m more than the {terminal.depth_m:g} m of water at {terminal}"
     x = max(-call.position_m, call.position_m + vessel.length_m - terminal.length_m)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -25,6 +25,7 @@ Window = tuple[float, float]
 ARRIVALS = ("fixed", "variable")
 LAST_HOUR = 1e6
 MAX_CRANES = 1000
+DOUBT = "Check: "  # how a note begins that casts doubt on the data
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,8 @@ class Terminal:
         return label("Terminal", self.name)
 
     def fits(self, vessel: Vessel) -> bool:
-        """Whether the terminal is long enough and deep enough for the vessel."""
-        return vessel.length_m <= self.length_m and vessel.draft_m <= self.depth_m
+        """Whether the terminal is long enough and deep enough for the vessel, and one that it may use."""
+        return vessel.length_m <= self.length_m and vessel.draft_m <= self.depth_m and vessel.may_use(self)
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,9 @@ class Vessel:
 
     The voyage is `distance_nm` (m) long and begins at hour `sails_h`. Without a distance there is none:
     the vessel arrives at its ETA and burns no fuel. Without a `fuel_law`, its class's law applies.
+
+    `terminals` ties the vessel to the terminals of those names. The fields after it keep what a call list said,
+    and bind no plan: its type of ship, its crane moves, and when it really arrived, berthed and left.
     """
 
     name: str
@@ -137,6 +141,12 @@ class Vessel:
     latest_h: float = math.inf
     fuel_law: FuelLaw | None = None
     engines: Engines = Engines()
+    terminals: Sequence[str] | None = None
+    ship_type: str | None = None
+    moves: float | None = None
+    ata_h: float | None = None
+    berthed_h: float | None = None
+    departed_h: float | None = None
 
     def __post_init__(self) -> None:
         text("A vessel's name", self.name)
@@ -154,6 +164,22 @@ class Vessel:
             raise InputError(f"{self}: engines must be an Engines, not {self.engines!r}")
         self._check_tables()
         self._check_voyage()
+        self._check_record()
+
+    def _check_record(self) -> None:
+        if self.terminals is not None:
+            names = [self.terminals] if isinstance(self.terminals, str) else self.terminals
+            if not isinstance(names, Collection) or not names or not all(isinstance(n, str) for n in names):
+                raise InputError(f"{self}: terminals must name one terminal or more, not {self.terminals!r}")
+            object.__setattr__(self, "terminals", tuple(dict.fromkeys(names)))
+        if self.ship_type is not None:
+            text(f"{self}: ship_type", self.ship_type)
+        if self.moves is not None:
+            number(f"{self}: moves", self.moves, least=0)
+        earlier = -LAST_HOUR
+        for name in "ata_h", "berthed_h", "departed_h":
+            if getattr(self, name) is not None:
+                earlier = number(f"{self}: {name}", getattr(self, name), least=earlier, most=2 * LAST_HOUR)
 
     def _check_tables(self) -> None:
         if not isinstance(self.handling_h, Mapping) or not self.handling_h:
@@ -202,6 +228,10 @@ class Vessel:
         """The fuel law in force: the vessel's own, or else its class's."""
         return self.fuel_law or CLASS_LAWS[self.vessel_class]
 
+    def may_use(self, terminal: Terminal) -> bool:
+        """Whether the vessel is tied to this terminal, or to none."""
+        return self.terminals is None or terminal.name in self.terminals
+
     def arrival_range(self, arrivals: str = "variable") -> Window:
         """The first and last possible arrival: the speed limits and the arrival window together (13)."""
         if self.distance_nm is None or arrivals == "fixed":
@@ -248,6 +278,13 @@ class Instance:
         for vessel in self.vessels:
             for name in vessel.tariffs:
                 choice(f"{vessel}: the terminal of a tariff", name, terminals)
+            for name in vessel.terminals or ():
+                choice(f"{vessel}: a terminal that it is tied to", name, terminals)
+
+    @property
+    def doubts(self) -> list[str]:
+        """The notes on what in the data cannot be so. They belong above any result."""
+        return [note for note in self.notes if note.startswith(DOUBT)]
 
     def with_port(self, **changes: Any) -> Instance:
         """A copy with fields of the port changed: `instance.with_port(cranes=12)`."""
@@ -273,6 +310,7 @@ class Instance:
                 "late_cost": v.late_cost,
                 "distance_nm": v.distance_nm,
                 "speed_kn": v.speed_kn(v.eta_h) or None,
+                **({"terminals": ", ".join(v.terminals)} if v.terminals else {}),
             }
             for v in self.vessels
         )

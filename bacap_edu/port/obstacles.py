@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from .instance import Instance, Port, Terminal, Vessel, next_open
 
@@ -31,6 +32,10 @@ def obstacles(instance: Instance, arrivals: str) -> list[str]:
 
 
 def _why_no_terminal(port: Port, vessel: Vessel, arrivals: str) -> str:
+    if vessel.terminals is not None:
+        own = replace(port, terminals=[t for t in port.terminals if vessel.may_use(t)])
+        reason = _why_no_terminal(own, replace(vessel, terminals=None), arrivals)
+        return f"{reason} (it is tied to {' or '.join(vessel.terminals)})"
     deep = [t for t in port.terminals if t.depth_m >= vessel.draft_m]
     if not deep:
         deepest = max(t.depth_m for t in port.terminals)

@@ -139,6 +139,7 @@ class Result:
             "bound": self.bound,
             "gap": self.gap,
             "seconds": self.seconds,
+            "doubts": self.instance.doubts,
             "notes": list(self.instance.notes),
             "plans": [
                 {
@@ -167,7 +168,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         heading, *rest = self.summary().splitlines()
-        return (
+        return tables.notes(self.instance.doubts) + (
             tables.html(self.to_frame(), heading) + tables.notes(rest)
             if self.plans
             else tables.notes([heading, *rest])

@@ -10,7 +10,6 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ..files.saved import VERSION
 from ..files.scenario import Scenario
 from ..port.result import Result
 from ..port.values import InputError
@@ -73,7 +72,7 @@ def _workbook(scenario: Scenario, results: Sequence[Result]) -> bytes:
     ]
     notes = [*map(standing, results), scenario.settings.describe(), *scenario.base.notes]
     sheets["Notes"] = [
-        [f"{scenario.base.name} (bacap-edu workbook, version {VERSION})"],
+        [f"{scenario.base.name} (bacap-edu workbook, version 1)"],
         *([n] for n in notes),
     ]
 

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from ..files.saved import VERSION
 from ..files.scenario import Scenario
 from ..port.instance import Instance
 from ..port.objectives import Prices
@@ -200,7 +199,7 @@ def report(scenario: Scenario, results: Sequence[Result], extra: Sequence[Any] =
     title = escape(f"Berth plan: {scenario.base.name}")
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<meta name="generator" content="bacap-edu report, version {VERSION}"><title>{title}</title></head>
+<meta name="generator" content="bacap-edu report, version 1"><title>{title}</title></head>
 <body style="font-family:system-ui,sans-serif;max-width:1120px;margin:1em auto;padding:0 1em">
 <h1>{title}</h1>
 <p>CAT (constant arrival times) holds each ship to its announced ETA. VAT (variable arrival times) lets it
