@@ -11,9 +11,9 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from lists import facts, read, refusal, workbook
 
 from bacap_edu import InputError, check, load, solve
-from bacap_edu.calls.reader import Reading, parse_calls
 from bacap_edu.cli import main
 from bacap_edu.disk import BUNDLED
 
@@ -23,32 +23,6 @@ Müller,180.5,2027-03-01 06:00,2027-03-01 18:00,1200
 Ada,260,2027-03-13 09:30,2027-03-14 00:00,800
 """
 FACTS = [("Müller", 180.5, 6, 12, 1200), ("Ada", 260, 12 * 24 + 9.5, 14.5, 800)]
-
-
-def read(content, **options):
-    data = content.encode() if isinstance(content, str) else content
-    return parse_calls(data, "calls.csv", Reading(**options))
-
-
-def facts(instance):
-    return [(v.name, v.length_m, v.eta_h, *v.handling_h.values(), v.teu) for v in instance.vessels]
-
-
-def refusal(content, **options):
-    with pytest.raises(InputError) as caught:
-        read(content, **options)
-    return str(caught.value)
-
-
-def workbook(**sheets):
-    book, out = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        page = book.create_sheet(title)
-        for row in rows:
-            page.append(row)
-    book.save(out)
-    return out.getvalue()
 
 
 def dated(form):
@@ -153,10 +127,25 @@ def test_ambiguous_dates_and_numbers_ask_for_a_setting():
     assert [facts(read(content, decimal=mark))[0][3] for mark in ("comma", "point")] == [1.25, 1250]
 
 
-def test_a_code_page_is_noted_and_can_be_set():
-    data = CLEAN.replace("Müller", "Λεμεσός").encode("cp1253")
-    assert any("Windows-1252" in note for note in read(data).notes)
-    assert read(data, encoding="cp1253").vessels[0].name == "Λεμεσός"
+@pytest.mark.parametrize(
+    ("name", "page", "words"),
+    [
+        ("Skaø São Tomé", "cp1252", "Windows-1252"),
+        ("Λεμεσός", "cp1253", "Greek"),
+        ("Капитан Соколов", "cp1251", "Cyrillic"),
+        ("부산 갈매기", "cp949", "Korean"),
+        ("さくら丸", "cp932", "Japanese"),
+        ("中远海运", "gb18030", "Chinese"),
+        ("Łódź Świnoujście", "cp1250", "Central European"),
+    ],
+)
+def test_a_code_page_is_detected_and_noted(name, page, words):
+    instance = read(CLEAN.replace("Müller", name).encode(page))
+    assert instance.vessels[0].name == name and any(words in note for note in instance.notes)
+
+
+def test_a_code_page_can_be_set():
+    assert read(CLEAN.replace("Müller", "Dağ").encode("cp1254"), encoding="cp1254").vessels[0].name == "Dağ"
 
 
 def test_all_bad_rows_are_reported_together_and_skipped_only_on_request():
@@ -182,8 +171,16 @@ def test_all_bad_rows_are_reported_together_and_skipped_only_on_request():
         ("name,loa,eta,handling\nAda,100,3 March 06:00,2", "needs a day, a month and a year"),
         ("name,loa,eta,handling\nAda,100,13/03/2027,2\nBo,100,03/14/2027,2", "row 3, column eta"),
         ("name,loa,eta,handling\nAda,nan,1,inf", "column handling: 'inf'"),
-        ("name,loa,eta,handling\n" + "Ada,100,1,2\n" * 2001, "limit of 2,000"),
-        (b" " * 8_000_001, "limit of 8 MB"),
+        ("name,loa,eta,handling\n" + "".join(f"Ada,100,{3 * n},2\n" for n in range(2001)), "limit of 2,000"),
+        ("name,loa,eta,handling\n" + "Ada,100,1,2\n" * 100_001, "limit of 100,000"),
+        ("<html><table><tr><td>name", "a web page"),
+        ("name,loa,eta,handling\nAda,200 yd,1,2", "a unit that we know"),
+        (
+            "name,loa,eta,handling\nAda,200,2027-03-15 06:30 CET+3,2",
+            "a time zone and an offset that disagree",
+        ),
+        ("name,loa,eta,handling\nAda,200,2027-03-15 06:30 PDT,2", "unknown time zone PDT"),
+        ("name,loa,eta,handling\nAda,200,2027-03-15 25:30,2", "no such time of day"),
         (b"\xd0\xcf\x11\xe0 an old workbook", "save it as .xlsx"),
         (SAVED_AS["workbook"][:900], "cannot be read as an Excel"),
     ],
@@ -194,7 +191,8 @@ def test_refusals_name_the_file_and_the_cause(content, words):
     assert message.startswith("calls.csv: ") and words in message
 
 
-def test_a_workbook_that_unpacks_too_large_is_refused():
+def test_a_workbook_that_unpacks_too_large_is_refused(monkeypatch):
+    monkeypatch.setattr("bacap_edu.calls.workbook.MAX_UNPACKED_BYTES", 60_000_000)
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(61_000_000))
@@ -269,7 +267,7 @@ def test_the_template_loads_and_the_example_is_what_its_generator_writes():
 def test_reading_csv_needs_no_heavy_library():
     code = f"import sys, bacap_edu; bacap_edu.load({str(CALLS / 'template.csv')!r}); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert not {"pandas", "openpyxl", "altair"} & set(modules.split())
+    assert not {"pandas", "openpyxl", "altair", "chardet", "python_calamine"} & set(modules.split())
 
 
 def test_limassol(public_data):

@@ -9,6 +9,7 @@ from browser import offline_page, served
 
 from bacap_edu import InputError, check, load, solve
 from bacap_edu.explorer import Explorer, Planner
+from bacap_edu.files.choices import dump_choices
 
 LIST = b"""Boat;LOA;ETA;ETD
 =1+1;200;03/04/2027 06:00;03/04/2027 18:00
@@ -128,7 +129,63 @@ def test_an_upload_is_corrected_step_by_step(quick):
     controls["calls"].value = "your file"
     assert [t.name for t in explorer.planner.base.port.terminals] == ["<i>"] and loader.error is None
     loader.upload("huge.csv", None)
-    assert "limit of 8 MB" in loader.message.value
+    assert "limit of 50 MB" in loader.message.value
+
+
+def test_columns_are_proposed_and_a_length_is_asked_for(quick):
+    explorer = Explorer("one-quay")
+    loader = explorer.loader
+    loader.upload(
+        "odd.csv",
+        b"Alus,Tulo,Lahto\nAda,2027-03-01 06:00,2027-03-01 18:00\nBo,2027-03-02 06:00,2027-03-02 09:00",
+    )
+    assert (
+        "Alus for name, Tulo for eta, Lahto for etd" in loader.message.value
+        and "--column" not in loader.message.value
+    )
+    loader.confirm.click()
+    assert "say what length to assume" in loader.message.value and explorer.planner.base.name == "one-quay"
+    explorer.controls["list_length_m"].value = 180
+    assert loader.error is None and "01 Mar 2027 06:00" in loader.understood.value
+    assert [(v.length_m, *v.handling_h.values()) for v in explorer.planner.base.vessels] == [
+        (180, 12),
+        (180, 3),
+    ]
+
+
+def test_the_last_ports_quay_is_never_kept_unannounced(quick):
+    def port():
+        return explorer.planner.base.port.length_m, explorer.planner.base.port.cranes
+
+    explorer, week = Explorer("one-quay"), b"name,loa,eta,handling,type\nAda,100,20,5,box\nTug,30,20,5,tug\n"
+    loader = explorer.loader
+    loader.upload("week1.csv", week)
+    loader.upload_terminals("quays.csv", b"name,length\nPier,777\n")
+    explorer.controls["list_cranes"].value = 7
+    loader.pickers.slots[0][1].value = ("box",)
+    choices = dump_choices(loader.reading)
+    loader.upload("week2.csv", week.replace(b"Ada", b"Bo"))
+    assert port() == (777, 7) and [v.name for v in explorer.planner.base.vessels] == ["Bo"]
+    assert "(Pier,777), 7 cranes, rows where type is box" in loader.message.value
+    loader.forget.click()
+    assert port() == (150, 2) and "Pier" not in loader.message.value
+    loader.upload("choices.json", choices)
+    assert port() == (777, 7) and "choices.json are in use" in loader.message.value
+    loader.upload("other.csv", b"Buque,Eslora,Llegada,Estancia\nAda,100,20,5\n")
+    assert port() == (100, 1)
+
+    explorer = Explorer("one-quay")  # next week: the choices first, and then the list
+    explorer.loader.upload("choices.json", choices)
+    explorer.loader.upload("week3.csv", week)
+    assert port() == (777, 7) and len(explorer.planner.base.vessels) == 1
+
+
+def test_doubts_stand_above_the_headline_as_text(quick):
+    explorer = Explorer("one-quay")
+    explorer.loader.upload("w.csv", b"name,loa,eta,handling,type\nAda,100,20,5,<i>\nBo,100,20,0.1,tug\n")
+    for page in explorer.screen.html, explorer.download("Report")[1].decode():
+        assert page.index("Row 3: the stay is a matter of minutes") < page.index('<p class="headline">')
+        assert "&lt;i&gt; (1)" in page and "<i>" not in page
 
 
 def test_a_bundled_instance_takes_other_terminals_and_says_why_it_has_no_plan(quick):
@@ -142,6 +199,7 @@ def test_a_bundled_instance_takes_other_terminals_and_says_why_it_has_no_plan(qu
 def test_the_served_explorer_offline(tmp_path):
     (tmp_path / "week.csv").write_bytes(LIST.replace(b"Boat", b"Vessel").replace(b"03/04", b"13/04"))
     (tmp_path / "first.csv").write_text("name,loa,eta,handling\nAda,100,20,5\n")
+    (tmp_path / "quay.csv").write_text("name,length\nQuay,250\n")
     arguments = ["explore", "first.csv", "--quay-length=250", "--Voila.ip", "127.0.0.1"]
     with served(arguments, tmp_path) as (port, _), offline_page() as (page, outside):
         from playwright.sync_api import expect
@@ -163,7 +221,8 @@ def test_the_served_explorer_offline(tmp_path):
         page.get_by_title("Upload a call list").set_input_files(tmp_path / "week.csv")
         expect(page.get_by_role("alert")).to_contain_text("row 5, column ETD")
         page.get_by_role("button", name="Go on without").click()
-        expect(headline).to_contain_text("week: just-in-time arrival saves")
+        expect(headline).to_contain_text("week: just-in-time arrival saves $0")  # it has not kept the 250 m
+        page.get_by_title("Upload terminals").set_input_files(tmp_path / "quay.csv")
         expect(headline).not_to_contain_text("saves $0")
         expect(page.get_by_role("cell", name="<b>", exact=True).last).to_be_visible()
         rows = list(csv.DictReader(download("CSV").read_text().splitlines()))

@@ -1,37 +1,58 @@
-"""From a call list's rows to vessels and a port: every default is here, and its use is noted."""
+"""From a call list's rows to vessels: every default is here, and its use is noted."""
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from statistics import median
 from typing import Any
 
 from ..port.fuel import CLASS_LAWS, Engines, FuelLaw
 from ..port.instance import MAX_CRANES, Vessel
-from ..port.values import whole
-from .records import Record
+from ..port.values import InputError, whole
+from .doubts import Calls
+from .reading import Reading
+from .records import Record, name_rows
 
-SPEED_KN = 16.0
-VOYAGE_H = 48.0
 CRANES = {"feeder": 2, "medium": 3, "jumbo": 4}
 ENGINE_KW = {"feeder": 300.0, "medium": 600.0, "jumbo": 900.0}
 CRANE_GAIN = 0.9  # q cranes work q**0.9 times as fast as one
+MOVES_PER_CRANE_H = 25  # OpenTISim's quay crane
 
 
 class Defaults:
-    """Builds vessels, and remembers which rows needed which default."""
+    """Builds vessels, and remembers which rows needed which default.
 
-    def __init__(self, speed_kn: float, voyage_h: float, port_cranes: int | None, flexible: bool) -> None:
-        self.speed_kn, self.voyage_h, self.port_cranes, self.flexible = (
-            speed_kn,
-            voyage_h,
-            port_cranes,
-            flexible,
-        )
+    A `rehearsal` stands in for a length and a handling time that are still to be asked for, to find other faults.
+    """
+
+    def __init__(self, reading: Reading, records: list[Record], in_hours: bool, rehearsal: bool) -> None:
+        self.reading, self.in_hours = reading, in_hours
+        self.length_m = reading.length_m or (100.0 if rehearsal else None)
+        stays = [
+            hours for r in records if (hours := r.values.get("handling_h") or r.values.get("stay", [0])[0])
+        ]
+        self.usual_h = reading.handling_h or (median(stays) if stays else 1.0 if rehearsal else None)
         self.rows: dict[str, list[int]] = defaultdict(list)
         self._used: list[str] = []
         self._built = 0
+
+    def calls(self, records: list[Record]) -> tuple[Calls, list[int]]:
+        """Each record that makes a vessel, with it; and the rows whose name came before, and got a number."""
+        calls, again = [], []
+        taken, counts = {record.values["name"] for record in records}, defaultdict[str, int](int)
+        for record in records:
+            name = first = record.values["name"]
+            count = counts[first] + 1
+            while count > 1 and (name := f"{first} ({count})") in taken:
+                count += 1
+            try:
+                if vessel := self._vessel(record, name):
+                    calls.append((record, vessel))
+                    counts[first] = count
+                    again += [record.row] * (count > 1)
+            except InputError as error:
+                record.faults.append(f"row {record.row}: {error}")
+        return calls, again
 
     def notes(self) -> list[str]:
         """A sentence for each default that was used."""
@@ -40,10 +61,13 @@ class Defaults:
             for words, rows in self.rows.items()
         ]
 
-    def vessel(self, record: Record, name: str) -> Vessel:
-        """The vessel in a row whose times are in hours."""
-        self._used = []
-        given, eta, length = record.values, record.values["eta"], record.values["length_m"]
+    def _vessel(self, record: Record, name: str) -> Vessel | None:
+        given, eta = record.values, record.values["eta"]
+        self._used = [f"the time in {given['eta_from']} stands for the ETA"] if "eta_from" in given else []
+        if "length_m" not in given and not self.length_m:
+            record.require("length_m")
+            return None
+        length = self._or(given, "length_m", self.length_m or 0, f"a length of {self.length_m or 0:g} m")
         voyage = self._voyage(given)
         kind = given.get("class", "").lower()
         if kind not in CLASS_LAWS:
@@ -52,17 +76,20 @@ class Defaults:
                 f"{reason}the class by length: feeder under 200 m, medium under 300 m, else jumbo"
             )
             kind = "feeder" if length < 200 else "medium" if length < 300 else "jumbo"
-        hours = self._or(given, "handling_h", given.get("etd", eta) - eta, "handling takes from ETA to ETD")
-        due = given.get("etd", eta + hours)
-        due_words = (
-            "due to leave at the ETD" if "etd" in given else "due to leave at the ETA plus the handling time"
-        )
+        usual = min(CRANES[kind] if length >= 120 else 1, self.reading.cranes or MAX_CRANES)
+        words = "it works with 2, 3 or 4 cranes by class (1 under 120 m, and never more than the port has)"
+        cranes = whole("cranes", self._or(given, "cranes", usual, words), least=1, most=MAX_CRANES)
+        hours = given["hours"] = self._handling(given, cranes)
+        left = given.get("atd", given.get("etd") if "berthed" in given else None)
+        due, due_words = given.get("etd", 0), "due to leave at the ETD"
+        if due <= eta:
+            due, due_words = eta + hours, "due to leave at the ETA plus the handling time"
         power = "four auxiliary engines at half load, each of 300, 600 or 900 kW by class"
         vessel = Vessel(
             name,
             length_m=length,
             eta_h=eta,
-            handling_h=self._crane_table(given, kind, hours),
+            handling_h=self._crane_table(cranes, hours),
             due_h=self._or(given, "due", due, due_words),
             vessel_class=kind,
             draft_m=self._or(given, "draft_m", 0.0, "no draft, so any terminal is deep enough"),
@@ -75,6 +102,12 @@ class Defaults:
             ),
             engines=Engines(self._or(given, "engine_kw", ENGINE_KW[kind], power)),
             fuel_law=self._law(given, CLASS_LAWS[kind]) if voyage else None,
+            terminals=given.get("terminals"),
+            ship_type=given.get("type"),
+            moves=given.get("moves"),
+            ata_h=given.get("ata"),
+            berthed_h=given.get("berthed"),
+            departed_h=given["berthed"] + hours if left is None and "berthed" in given else left,
             **voyage,
         )
         self._built += 1
@@ -87,28 +120,48 @@ class Defaults:
             self._used.append(words)
         return given.get(ours, default)
 
+    def _handling(self, given: dict[str, Any], cranes: int) -> float:
+        if "handling_h" in given:
+            return given["handling_h"]
+        if "stay" in given:
+            hours, words = given["stay"]
+        elif given.get("moves"):
+            hours = given["moves"] / (MOVES_PER_CRANE_H * cranes)
+            words = f"a handling time from its moves, at {MOVES_PER_CRANE_H} an hour for each of its cranes"
+        elif self.usual_h:
+            hours, words = self.usual_h, f"a handling time of {self.usual_h:.3g} h"
+            words += ", the median of the other calls (--handling-h)" * (not self.reading.handling_h)
+        else:
+            raise InputError(
+                "there is no departure, handling time or moves; assume a handling time (--handling-h H)"
+            )
+        self._used.append(words)
+        return hours
+
     def _voyage(self, given: dict[str, Any]) -> dict[str, Any]:
         eta, distance, speed = given["eta"], given.get("distance_nm"), given.get("speed_kn")
-        if distance == 0 or (distance is None and self.voyage_h == 0):
+        if distance == 0 or (distance is None and self.reading.voyage_h == 0):
             self._used.append("no voyage, so the arrival is fixed and no fuel is counted")
             return {}
         slowest, fastest = (
             given.get("min_speed_kn", Vessel.min_speed_kn),
             given.get("max_speed_kn", Vessel.max_speed_kn),
         )
-        if speed is None and distance and given["in_hours"] and eta * slowest <= distance <= eta * fastest:
+        if speed is None and distance and self.in_hours and eta * slowest <= distance <= eta * fastest:
             self._used.append("the voyage begins at hour 0, so its speed is the distance over the ETA")
             speed = distance / eta
         elif speed is None:
             self._used.append(
-                f"a speed of {self.speed_kn:g} kn to meet the ETA, or the nearest within its limits"
+                f"a speed of {self.reading.speed_kn:g} kn to meet the ETA, or the nearest within its limits"
             )
-            speed = min(max(self.speed_kn, given.get("min_speed_kn", 0)), given.get("max_speed_kn", math.inf))
+            speed = min(
+                max(self.reading.speed_kn, given.get("min_speed_kn", 0)), given.get("max_speed_kn", math.inf)
+            )
         if distance is None:
             self._used.append(
-                f"a voyage of {self.voyage_h:g} h before the ETA. Fuel and its savings rest on this"
+                f"a voyage of {self.reading.voyage_h:g} h before the ETA. Fuel and its savings rest on this"
             )
-            distance = speed * self.voyage_h
+            distance = speed * self.reading.voyage_h
         if "earliest" not in given or "latest" not in given:
             self._used.append(
                 "no earliest or latest arrival, other than hour 0 and what the speed limits allow"
@@ -135,59 +188,10 @@ class Defaults:
         c1 = c0 / ((law.mu - 1) * usual.best_speed_kn**law.mu)
         return FuelLaw(c0, self._or(given, "c1", c1, "a c1 that keeps the best speed of its class"), law.mu)
 
-    def _crane_table(self, given: dict[str, Any], kind: str, hours: float) -> dict[int, float]:
-        usual = min(CRANES[kind] if given["length_m"] >= 120 else 1, self.port_cranes or MAX_CRANES)
-        words = "it works with 2, 3 or 4 cranes by class (1 under 120 m, and never more than the port has)"
-        q = whole("cranes", self._or(given, "cranes", usual, words), least=1, most=MAX_CRANES)
-        if not self.flexible:
+    def _crane_table(self, q: int, hours: float) -> dict[int, float]:
+        if not self.reading.flexible_cranes:
             return {q: hours}
         self._used.append(
             f"it also accepts fewer cranes or one more; speed of work goes as cranes^{CRANE_GAIN}"
         )
         return {k: hours * (q / k) ** CRANE_GAIN for k in range(1, q + 2)}
-
-
-def name_rows(rows: Sequence[int]) -> str:
-    """'row 4', or 'rows 4, 7, 9'."""
-    more = f" and {len(rows) - 12} more" if len(rows) > 12 else ""
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:12]))}{more}"
-
-
-def busiest_quay_m(vessels: Sequence[Vessel]) -> float:
-    """The hull length in port at the busiest moment, if all berth on arrival, rounded up to 50 m."""
-    stays = [
-        (v, list(v.handling_h.values())[-2:][0]) for v in vessels
-    ]  # a flexible table ends one crane later
-    events = sorted(e for v, hours in stays for e in ((v.eta_h, v.length_m), (v.eta_h + hours, -v.length_m)))
-    return 50.0 * math.ceil(max(accumulate(change for _, change in events)) / 50 - 1e-9)
-
-
-def ample_cranes(vessels: Sequence[Vessel], wharf_m: float) -> int:
-    """So many cranes that each vessel finds its own alongside, wherever it lies."""
-    spacing_m = min(v.length_m / max(v.handling_h) for v in vessels)
-    most = min(math.ceil(wharf_m / spacing_m), sum(max(v.handling_h) for v in vessels), MAX_CRANES)
-    return max(most, *(min(v.handling_h) for v in vessels))
-
-
-def check_row(record: Record) -> None:
-    """Note each value that contradicts another in its row."""
-    given = record.values
-    if "eta" not in given:
-        return
-    eta, quoted = given["eta"], f"the ETA ({record.cells['eta']})"
-    for ours, wrong, words in (
-        ("eta", lambda x: x < 0, "is before hour 0"),
-        ("eta", lambda x: x > 1e6, "is too far ahead"),
-        ("etd", lambda x: x <= eta, f"is not after {quoted}"),
-        ("earliest", lambda x: x > eta, f"is after {quoted}"),
-        ("latest", lambda x: x < eta, f"is before {quoted}"),
-        ("speed_kn", lambda x: x > 100, "is not a ship's speed in knots"),
-        ("min_speed_kn", lambda x: x > given.get("speed_kn", x), "is above the speed"),
-        ("max_speed_kn", lambda x: x < given.get("speed_kn", x), "is below the speed"),
-        ("max_speed_kn", lambda x: x < given.get("min_speed_kn", x), "is below the lowest speed"),
-        ("length_m", lambda x: x > 2000, "is not a ship's length in metres"),
-        ("cranes", lambda x: x % 1 or x > MAX_CRANES, f"must be a whole number up to {MAX_CRANES}"),
-        ("mu", lambda x: not 1 < x <= 10, "must be above 1 and at most 10"),
-    ):
-        if ours in given and wrong(given[ours]):
-            record.fault(ours, words)

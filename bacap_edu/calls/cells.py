@@ -1,147 +1,110 @@
-"""Numbers and times, as people write them. What a cell leaves open, the rest of its file may settle."""
+"""Words and numbers, as people write them. What a cell leaves open, the rest of its file may settle."""
 
 import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from datetime import date, datetime, time, timedelta, timezone
+from datetime import time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from ..port.values import InputError
 
-METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "mtr": 1.0, "ft": 0.3048, "feet": 0.3048}
-HOURS = {"h": 1.0, "hr": 1.0, "hrs": 1.0, "hours": 1.0, "min": 1 / 60, "minutes": 1 / 60, "days": 24.0}
-ZONES = {"UTC": 0, "GMT": 0, "Z": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "SGT": 8}
-EXCEL_DAYS = (36526, 73051)  # the years 2000 to 2099, as a spreadsheet counts them
+BLANKS = {"-", "–", "—", "--", "n/a", "na", "#n/a", "nan", "null", "none", "tba", "tbc", "?"}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # a decimal mark, or a mark between thousands
+
+def units(*groups: tuple[float, str]) -> dict[str, float]:
+    """What each squeezed name of a unit is worth in ours."""
+    return {name: worth for worth, names in groups for name in names.split()}
+
+
+METRES = units(
+    (1.0, "m metres meters metre meter mtr mtrs mts metros 미터"),
+    (0.3048, "ft feet pies peus pes pieds fuss 피트"),
+    (0.1, "dm"),
+    (0.01, "cm"),
+)
+HOURS = units(
+    (1.0, "h hr hrs hour hours horas hores heures std stunden 시간"),
+    (1 / 60, "min mins minutes minutos minuts minuten 분"),
+    (24.0, "d day days dias dies j jours tage 일"),
+)
+KNOTS = units((1.0, "kn kt kts knots nudos nusos nos nds noeuds nœuds knoten 노트"), (1 / 1.852, "kmh kph"))
+MILES = units((1.0, "nm nmi mn millas milles milhas sm seemeilen 해리"), (1 / 1.852, "km"))
+
+EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # a decimal mark, or a mark between thousands
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?=.?\d)(?:\d*|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
     )
     for mark, other in (".,", ",.")
 }
-_DAY_MONTH = re.compile(r"(?<![\d:./-])(\d\d?) ?([./-]) ?(\d\d?) ?\2 ?(\d{4}|\d\d)(?![\d:])")
-_CLOCK = re.compile(r"(\d+)(?::| ?h ?)([0-5]\d)(?::([0-5]\d)| ?m(?:in)?)?")
+_UNIT = re.compile(r"(?<![^\W\d_])[^\W\d_]+(?:/h)?$")
+_DURATION = re.compile(r"(\d+)(?::| ?h ?)([0-5]\d)(?::([0-5]\d)| ?m(?:in)?)?")
 
 
-def _plain(cell: Any) -> str:
+def words(cell: Any) -> str:
+    """A cell as text. A workbook keeps 12 as 12.0."""
+    return "" if cell is None else str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def is_blank(cell: Any) -> bool:
+    """Whether a cell is empty, or says that it is."""
+    return cell is None or (isinstance(cell, str) and cell.lower() in BLANKS)
+
+
+@lru_cache(maxsize=4096)
+def squeeze(cell: Any) -> str:
+    """Text without its case, accents, spacing and punctuation."""
+    letters = unicodedata.normalize("NFKD", words(cell)[:200].casefold())
+    return unicodedata.normalize("NFC", re.sub(r"[\W_]", "", letters))
+
+
+def plain(cell: Any) -> str:
+    """A number or a time, without what typography and spreadsheets add to it."""
     return unicodedata.normalize("NFKC", str(cell)).replace("−", "-").lstrip("'$").strip()
 
 
 def _with_unit(cell: Any) -> tuple[str, str]:
-    words = _plain(cell)
-    digits = words.rstrip("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ")
-    return digits.strip(), words[len(digits) :].lower()
+    text = plain(cell)[:400]
+    unit = _UNIT.search(text)
+    return (text[: unit.start()].strip(), squeeze(unit[0])) if unit else (text, "")
 
 
 def decimal_marks(cells: Iterable[Any], delimiter: str) -> str:
     """The decimal marks that a number such as 1,250 could be using, judged by the file's other numbers."""
     seen = set()
-    for digits in (_with_unit(cell)[0] for cell in cells if isinstance(cell, str)):
+    for digits in (_with_unit(c)[0] for c in cells if isinstance(c, str) and ("." in c or "," in c)):
         marks = [mark for mark, form in _NUMBER.items() if form.fullmatch(digits)]
         if len(marks) == 1:
             seen.add(marks[0])
     return "".join(sorted(seen)) or ("." if delimiter == "," else ",.")
 
 
-def read_number(cell: Any, marks: str, units: Mapping[str, float], scale: float = 1.0) -> float:
+def read_number(cell: Any, marks: str, known: Mapping[str, float], scale: float = 1.0) -> float:
     """The number in a cell: in the unit that follows it, or else times the `scale` of its column."""
-    if units is HOURS:
+    if known is HOURS:
         if isinstance(cell, timedelta):
             return cell.total_seconds() / 3600
-        if clock := _CLOCK.fullmatch(f"{cell:%H:%M:%S}" if isinstance(cell, time) else _plain(cell)):
+        if clock := _DURATION.fullmatch(f"{cell:%H:%M:%S}" if isinstance(cell, time) else plain(cell)):
             return float(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return cell * scale
     digits, unit = _with_unit(cell)
     fitting = [mark for mark, form in _NUMBER.items() if form.fullmatch(digits)]
-    if not fitting or (unit and unit not in units):
+    if not fitting:
         raise InputError("is not a number")
+    if unit and unit not in known:
+        raise InputError("is not a number in a unit that we know")
     mark = fitting[0]
-    if _EITHER.fullmatch(digits):
+    if EITHER.fullmatch(digits):
         if len(marks) > 1:
             raise InputError(
                 "may hold decimals or thousands; set the decimal mark (--decimal point or comma)"
             )
         mark = marks
-    value = float(re.sub(rf"[^-+eE\d{mark}]", "", digits).replace(",", ".")) * units.get(unit, scale)
+    value = float(re.sub(rf"[^-+eE\d{mark}]", "", digits).replace(",", ".")) * known.get(unit, scale)
     if not math.isfinite(value):
         raise InputError("is too large")
     return value
-
-
-def day_comes_first(cells: Iterable[Any]) -> bool | None:
-    """Whether dates such as 03/04/2027 put the day first, if the file shows it. With dots, they always do."""
-    found = [m for cell in cells if isinstance(cell, str) and (m := _DAY_MONTH.search(_plain(cell)))]
-    days, months = (sum(int(m[k]) > 12 >= int(m[4 - k]) for m in found) for k in (1, 3))
-    if days or months:
-        return days >= months
-    return True if all(m[2] == "." or int(m[1]) == int(m[3]) for m in found) else None
-
-
-def either_order(cell: Any) -> bool:
-    """Whether swapping day and month would give another valid date."""
-    m = _DAY_MONTH.search(_plain(cell)) if isinstance(cell, str) else None
-    return m is not None and int(m[1]) != int(m[3]) and max(int(m[1]), int(m[3])) <= 12
-
-
-def read_time(cell: Any, marks: str, day_first: bool, scale: float = 1.0) -> float | datetime:
-    """Hours from the start of the plan, or a calendar time."""
-    if isinstance(cell, date):
-        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
-        return _to_second(moment)
-    if not re.fullmatch(r"20\d{6}(\d{4}(\d\d)?)?", _plain(cell)):
-        try:
-            hours = read_number(cell, marks, HOURS, scale)
-        except InputError:
-            if _EITHER.fullmatch(_plain(cell)):
-                raise
-        else:
-            if EXCEL_DAYS[0] <= hours < EXCEL_DAYS[1]:
-                return _to_second(datetime(1899, 12, 30) + timedelta(days=hours))
-            return hours
-    return _calendar(_plain(cell), day_first)
-
-
-def _to_second(moment: datetime) -> datetime:
-    if not 1950 <= moment.year <= 2200:
-        raise InputError(f"falls in the year {moment.year}")
-    return (moment + timedelta(seconds=0.5)).replace(microsecond=0)
-
-
-def _calendar(words: str, day_first: bool) -> datetime:
-    from dateutil import parser
-
-    def year_first(m: re.Match[str]) -> str:
-        day, month = (m[1], m[3]) if day_first else (m[3], m[1])
-        if int(month) > 12:
-            raise InputError(f"is not a date with the {'day' if day_first else 'month'} first")
-        return f"{m[4] if len(m[4]) == 4 else '20' + m[4]}-{month:0>2}-{day:0>2} "
-
-    def zone(name: str | None, seconds: int | None) -> timezone | None:
-        if seconds is None and name and name not in ZONES:
-            raise InputError(
-                f"has the unknown time zone {name}; leave it out, or write an offset such as +02:00"
-            )
-        if seconds is None and not name:
-            return None
-        return timezone(timedelta(seconds=ZONES[name or ""] * 3600 if seconds is None else seconds))
-
-    words = _DAY_MONTH.sub(year_first, words[:80], 1)
-    words = re.sub(r"(?i)\s*\b(LT|local|hrs?)$|(UTC|GMT) ?(?=[-+]\d)", "", words)
-    words = re.sub(r"(?<= )(\d\d?)[.h](\d\d)$", r"\1:\2", words)
-    words, midnight = re.subn(r"(?<=[ T])24:00(:00)?(?![\d:])", "00:00", words)
-    if re.match(r"\d{4}[-/.](1[3-9]|[2-9]\d)", words):
-        raise InputError("has a month above 12")
-    try:  # what the text leaves out comes from the default, so two defaults show whether it is complete
-        first, second = (
-            parser.parse(words, default=datetime(2000 + 4 * k, k, k), tzinfos=zone) for k in (1, 3)
-        )
-    except InputError:
-        raise
-    except (ValueError, ArithmeticError):
-        raise InputError("is neither hours nor a date and time, such as 2027-03-01 06:30") from None
-    if first != second:
-        raise InputError("is not a whole date: it needs a day, a month and a year")
-    return _to_second(first) + timedelta(days=midnight)

@@ -1,67 +1,146 @@
-"""The columns of call lists and terminal lists, and the headers that people give them."""
+"""The columns of call lists and terminal lists, and the words that head them.
+
+The languages are English, Spanish, Catalan, Portuguese, French, German and Korean. All words are squeezed: in lower
+case, without accents, spaces or punctuation.
+"""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
 
-from ..port.values import InputError, choice
-from .cells import HOURS, METRES
+from .cells import HOURS, KNOTS, METRES, MILES
+
+
+def _any(words: str) -> str:
+    return f"(?:{'|'.join(words.split())})"
+
+
+LINK = _any("of de del da do du des der d a at") + "?"
+SHIP = "vessel ship buque barco nave vaixell navio embarcacao navire bateau schiffs? 선박 모선"
+NAME = "name nombre nome nom 명"
+DAY = "date day fecha data dia jour datum tag 일자 날짜 일"
+CLOCK = "time hour hora heure uhrzeit s?zeit 시간 시각"
+PLANNED = (
+    "estimated expected planned scheduled est prevista? previsto estimad[ao] prevue? estimee? geplante? "
+)
+PLANNED += "voraussichtliche? erwartete? soll 예정"
+ACTUAL = "actual real reelle effective efectiva efetiva tatsachliche? ist 실제"
+WHEN = f"{DAY} {CLOCK} [yie]hora etheure 일시 utc gmt lt local"
+ARRIVAL = "arrival llegada entrada arribada chegada arrivee ankunft einlaufen 입항 도착"
+BERTHING = "berthed berthing berth(?=time|date) moored mooring alongside allfast atraque atracada atracament "
+BERTHING += "atracacao amarre aquai accostage miseaquai anlegen? festmachen? festgemacht 접안"
+DEPARTURE = "departure unberthing salida desatraque sortida desatracada saida partida desatracacao depart "
+DEPARTURE += "appareillage abfahrt ablegen? auslaufen abgang 출항 이안"
+DRAFT = "draft draught calado calat tirantdeau tiefgang 흘수"
+LENGTH = "length longitud llargada comprimento longueur long(?=m$) lange laenge 길이"
+BERTH = (
+    "berth quay wharf pier terminal muelle atraque moll cais berco quai poste liegeplatz kai 선석 부두 터미널"
+)
+DISCHARGED, LOADED = (
+    "discharged? disch descarga descarrega dechargement loschen 양하",
+    "load(?:ed)? carga carrega ",
+)
+LOADED += "chargement laden 적하"
+
+
+def _both(one: str, other: str) -> str:
+    """A word of each kind, in either order."""
+    return f"{_any(one)}{_any(WHEN)}?{LINK}{_any(other)} {_any(other)}{LINK}{_any(one)}"
 
 
 @dataclass(frozen=True)
 class Column:
-    """`kind` is "text", "time", "positive" or "amount" (which may be zero). The best `headers` come first."""
+    """`kind` is "text", "time", "positive" or "amount" (which may be zero).
+
+    A header is one of the `stems`, of which the best come first, with any of the words `around` it, and a unit.
+    """
 
     label: str
     kind: str
-    headers: str
+    stems: str
     units: Mapping[str, float] = field(default_factory=dict)
+    around: str = ""
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        """A group for each stem, and one for the unit."""
+        stems, around = "|".join(f"({stem})" for stem in self.stems.split()), _any(self.around or "(?!)")
+        unit = f"(?:(?:in|en|em)?(?P<unit>{_any(' '.join(self.units) or '(?!)')}))??"
+        return re.compile(f"(?:{around}{LINK}){{0,3}}?(?:{stems})(?:{LINK}{around}){{0,3}}{unit}")
 
 
-KNOTS = {"kn": 1.0, "kt": 1.0, "kts": 1.0, "knots": 1.0}
-MILES = {"nm": 1.0, "nmi": 1.0, "km": 1 / 1.852}
+def _time(label: str, stems: str, around: str = PLANNED) -> Column:
+    return Column(label, "time", stems, HOURS, f"{WHEN} {around}")
+
+
 CALL_COLUMNS = {
     "name": Column(
         "Name",
         "text",
-        "name vesselname shipname vessel ship nameofvessel callid portcallid localportcallid vesselid shipid "
-        "id imo imonumber shipimo",
+        f"name {_both(SHIP, NAME)} 선명 {_any(SHIP)} {_any(NAME)} callid portcallid localportcallid id imo imonumber",
+        around=SHIP,
     ),
     "length_m": Column(
-        "Length", "positive", "length loa vessellength shiplength lengthoverall vesselloa lengthloa", METRES
+        "Length",
+        "positive",
+        f"length loa lengthloa eslora lht lua 전장 {LENGTH.replace('longitud ', '')}",
+        METRES,
+        f"{SHIP} overall total maxima horstout uberalles",
     ),
-    "eta": Column(
-        "ETA",
-        "time",
-        "eta etaberth arrival arrivaltime estimatedarrival expectedarrival estimatedtimeofarrival etadate "
-        "arrivaldate etb ata ataberth",
-        HOURS,
-    ),
-    "etd": Column(
-        "ETD",
-        "time",
-        "etd etdberth departure departuretime estimateddeparture expecteddeparture estimatedtimeofdeparture "
-        "etddate departuredate ets atd atdberth",
-        HOURS,
-    ),
+    "eta": _time("ETA", f"eta etaberth {_any(ARRIVAL)}"),
+    "etd": _time("ETD", f"etd etdberth {_any(DEPARTURE)} ets"),
     "handling_h": Column(
-        "Handling time", "positive", "handling handlingtime servicetime processingtime duration stay", HOURS
+        "Handling time",
+        "positive",
+        "handling handlingtime servicetime processingtime duration (?:port|berth)?stay estancia estadia estada "
+        "duracion durada duracao duree(?:d?escale)? escale(?=j|h) sejour liegezeit dauer 작업시간 체류시간",
+        HOURS,
     ),
-    "due": Column("Due time", "time", "due duetime duedate deadline requesteddeparture", HOURS),
-    "draft_m": Column(
-        "Draft", "amount", "draft draught vesseldraft vesseldraught maxdraft maxdraught", METRES
+    "ata": _time("Actual arrival", f"ata ataberth arrived {_both(ACTUAL, ARRIVAL)}", ""),
+    "berthed": _time("Berthing", f"atb {_both(ACTUAL, BERTHING)} {_any(BERTHING)} etb"),
+    "atd": _time("Actual departure", f"atd atdberth departed sailed {_both(ACTUAL, DEPARTURE)}", ""),
+    "terminal": Column(
+        "Berth or terminal",
+        "text",
+        f"{_any(BERTH)}{_any(NAME)} {_any(BERTH)}",
+        around=f"{NAME} berthing code codi codigo no nr number id",
     ),
-    "teu": Column("Cargo (TEU)", "amount", "teu teus cargoteu cargo", {"teu": 1.0}),
+    "type": Column(
+        "Type of ship",
+        "text",
+        f"{_both(SHIP, 'type category tipo tipus typ art genre')} 선종 type category tipo tipus typ genre",
+    ),
+    "moves": Column(
+        "Crane moves",
+        "amount",
+        "moves boxes movimientos moviments movimentos mouvements bewegungen 양적하(?:물량)? 작업물량",
+        around="total crane container",
+    ),
+    "due": Column("Due time", "time", "due deadline requesteddeparture", HOURS, WHEN),
+    "draft_m": Column("Draft", "amount", DRAFT, METRES, f"{SHIP} max maxim[ao]?"),
+    "teu": Column("Cargo (TEU)", "amount", "teu teus evp cargoteu cargo", {"teu": 1.0}),
     "class": Column("Class", "text", "class vesselclass shipclass sizeclass"),
-    "distance_nm": Column("Distance", "amount", "distance voyagedistance distancetogo dist", MILES),
-    "speed_kn": Column("Speed", "positive", "speed servicespeed plannedspeed vesselspeed", KNOTS),
+    "distance_nm": Column(
+        "Distance",
+        "amount",
+        "distance voyagedistance distancetogo dist distancia distanz entfernung 거리",
+        MILES,
+    ),
+    "speed_kn": Column(
+        "Speed",
+        "positive",
+        "speed servicespeed plannedspeed velocidad velocitat velocidade vitesse geschwindigkeit 속력 선속",
+        KNOTS,
+        SHIP,
+    ),
     "min_speed_kn": Column("Lowest speed", "positive", "minspeed minimumspeed speedmin", KNOTS),
     "max_speed_kn": Column("Highest speed", "positive", "maxspeed maximumspeed speedmax", KNOTS),
-    "earliest": Column("Earliest arrival", "time", "earliest earliestarrival", HOURS),
-    "latest": Column("Latest arrival", "time", "latest latestarrival", HOURS),
-    "cranes": Column("Cranes", "positive", "cranes quaycranes cranecount"),
+    "earliest": _time("Earliest arrival", "earliest earliestarrival", ""),
+    "latest": _time("Latest arrival", "latest latestarrival", ""),
+    "cranes": Column(
+        "Cranes", "positive", "cranes quaycranes cranecount gruas grues guindastes krane 크레인"
+    ),
     "wait_cost": Column("Waiting cost", "amount", "waitcost waitingcost"),
     "late_cost": Column("Late cost", "amount", "latecost delaycost"),
     "engine_kw": Column(
@@ -72,58 +151,22 @@ CALL_COLUMNS = {
     "mu": Column("Fuel law: mu", "positive", "mu μ"),
 }
 TERMINAL_COLUMNS = {
-    "name": Column("Name", "text", "name terminal terminalname quay quayname berth berthname id"),
-    "length_m": Column("Length", "positive", "length quaylength berthlength terminallength", METRES),
-    "depth_m": Column("Depth", "positive", "depth waterdepth maxdraft maxdraught draft draught", METRES),
-    "opens_h": Column("Opens", "time", "opens open opening", HOURS),
-    "closes_h": Column("Closes", "time", "closes close closing", HOURS),
+    "name": Column("Name", "text", f"{_any(NAME)} {_any(BERTH)} id", around=BERTH),
+    "length_m": Column("Length", "positive", LENGTH, METRES, BERTH),
+    "depth_m": Column(
+        "Depth",
+        "positive",
+        f"depth profundidad profunditat profundidade profondeur (?:wasser)?tiefe 수심 {DRAFT}",
+        METRES,
+        "water max",
+    ),
+    "opens_h": _time("Opens", "opens open opening", ""),
+    "closes_h": _time("Closes", "closes close closing", ""),
     "min_teu": Column("Least cargo", "amount", "minteu"),
     "max_teu": Column("Most cargo", "amount", "maxteu"),
 }
-# A date in one column, and its time of day in another.
-CLOCK_HEADERS = {"eta": ("etatime", "arrivaltime"), "etd": ("etdtime", "departuretime")}
-
-
-def squeeze(header: Any) -> str:
-    """A header without its case, spacing and punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(header or "")[:200]).casefold())
-
-
-def spellings(column: Column) -> list[str]:
-    """The squeezed headers that stand for this column, with and without a unit."""
-    endings = ["", *column.units, *(["utc", "lt", "local"] if column.kind == "time" else [])]
-    return [header + ending for header in column.headers.split() for ending in endings]
-
-
-def scale(column: Column, title: str) -> float:
-    """What the unit at the end of a header, as in "LOA (ft)" or "StayMinutes", is worth in ours."""
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", title) or [""]
-    endings = [unit for unit in column.units for h in column.headers.split() if squeeze(title) == h + unit]
-    return column.units.get(endings[0] if endings else words[-1].lower(), 1.0)
-
-
-def titles(header: list[Any]) -> list[str]:
-    """A name for each column: "ETA", "ETA #2" for a second of that name, "#7" for an unnamed seventh."""
-    names, keys = [], [squeeze(cell) for cell in header]
-    for k, cell in enumerate(header):
-        count = keys[: k + 1].count(keys[k])
-        names.append(f"#{k + 1}" if cell is None else str(cell) if count == 1 else f"{cell} #{count}")
-    return names
-
-
-def match(names: list[str], known: Mapping[str, Column], chosen: Mapping[str, str]) -> dict[str, int]:
-    """Where each of our columns is. `chosen` gives their header for ours, or "" to leave ours out."""
-    keys, found = [squeeze(name) for name in names], {}
-    for ours, theirs in chosen.items():
-        choice("A column of ours", ours, known)
-        if theirs and squeeze(theirs) not in keys and theirs not in names:
-            raise InputError(f"there is no column {theirs!r} for {ours}; the columns are: {', '.join(names)}")
-        if theirs:
-            found[ours] = names.index(theirs) if theirs in names else keys.index(squeeze(theirs))
-    for ours, column in known.items():
-        order = [squeeze(ours), *spellings(column)]
-        order.sort(key=lambda s: s in CLOCK_HEADERS.get(ours, ()) and s.replace("time", "date") in keys)
-        free = [keys.index(s) for s in order if s in keys and keys.index(s) not in found.values()]
-        if free and ours not in chosen:
-            found[ours] = free[0]
-    return found
+ARRIVAL_COLUMNS = ("eta", "ata", "berthed")  # a call's arrival is the first of these that it gives
+# What a plan can do without. A cell here that cannot be read is a doubt, and not a bad row.
+EXTRAS = ("ata", "berthed", "atd", "moves", "terminal", "type")
+BARE_DAY, BARE_CLOCK = (re.compile(_any(words) + r"\d?") for words in (DAY, CLOCK))
+PARTS_OF_MOVES = re.compile(_any(DISCHARGED)), re.compile(_any(LOADED))

@@ -1,160 +1,155 @@
-"""Call lists: a CSV file or an Excel workbook with a row for each call. docs/call-lists.md describes them."""
+"""A call list from bytes to an Instance, through each stage once. docs/call-lists.md describes the lists."""
 
-import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import datetime
 from pathlib import Path
 
-from ..disk import PathLike, read_bytes
-from ..port.instance import MAX_CRANES, Instance, Port, Terminal, Vessel
-from ..port.values import InputError, choice, number, whole, within
-from .assumed import SPEED_KN, VOYAGE_H, Defaults, ample_cranes, busiest_quay_m, check_row, name_rows
-from .columns import CALL_COLUMNS, TERMINAL_COLUMNS
-from .records import DECIMAL_MARKS, Record, first_midnight, open_sheet, read_records, to_hours
+from ..port.instance import DOUBT, Instance
+from ..port.values import InputError, within
+from . import doubts, quays, stays
+from .assumed import Defaults
+from .choose import Chooser
+from .columns import CALL_COLUMNS
+from .headers import Layout, likeness
+from .reading import Reading
+from .records import Converter, Record, first_midnight, name_rows, report, to_hours
+from .table import read_table
 
-NEEDED = [("name",), ("length_m",), ("eta",), ("handling_h", "etd")]
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How to read a call list, and what to assume where it is silent.
-
-    `columns` gives their header for each of ours. `terminals` is a file, the bytes of one, or Terminals.
-    A call with no distance has sailed for `voyage_h` hours by its ETA, at `speed_kn` unless it gives a speed.
-    With `flexible_cranes`, a vessel may get other numbers of cranes, and its handling time follows.
-    """
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    terminals: PathLike | bytes | Sequence[Terminal] | None = None
-    quay_length: float | None = None
-    cranes: int | None = None
-    speed_kn: float = SPEED_KN
-    voyage_h: float = VOYAGE_H
-    flexible_cranes: bool = False
-    skip_bad_rows: bool = False
-    day_first: bool | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.columns, Mapping):
-            raise InputError(f"columns must look like {{'eta': 'Arrival'}}, not {self.columns!r}")
-        for ours in self.columns:
-            choice("A column of ours", ours, CALL_COLUMNS)
-        if self.terminals is not None and self.quay_length is not None:
-            raise InputError("Give the terminals or a quay length, not both")
-        if self.quay_length is not None:
-            number("The quay length", self.quay_length, above=0, most=1e6)
-        if self.cranes is not None:
-            whole("The number of cranes", self.cranes, least=1, most=MAX_CRANES)
-        if self.decimal is not None:
-            choice("The decimal mark", self.decimal, DECIMAL_MARKS)
-        number("The assumed speed", self.speed_kn, above=0, most=100)
-        number("The hours of the assumed voyage", self.voyage_h, least=0, most=10_000)
+MAX_CALLS = 2000
 
 
 class BadRows(InputError):
     """Some rows cannot be used, though others can. `skip_bad_rows` goes on without them."""
 
 
-def parse_calls(data: bytes, filename: str, reading: Reading) -> Instance:
-    """The instance in a call list's bytes. Its notes list every default used and every row left out."""
-    with within(filename):
-        sheet = open_sheet(data, CALL_COLUMNS, reading.columns, reading.encoding, reading.sheet)
-        records, notes = read_records(
-            sheet, CALL_COLUMNS, reading.columns, NEEDED, reading.day_first, reading.decimal
-        )
-    origin = first_midnight(records)
-    defaults = Defaults(reading.speed_kn, reading.voyage_h, reading.cranes, reading.flexible_cranes)
-    vessels: dict[str, Vessel] = {}
-    taken, again = {r.values.get("name") for r in records}, []
-    for record in records:
-        to_hours(record, CALL_COLUMNS, origin)
-        if not record.faults or record.values.get("eta", 0) >= 0:
-            check_row(record)
-        if record.faults:
-            continue
-        name = first = record.values["name"]
-        count = 1
-        while name in vessels or (count > 1 and name in taken):
-            count += 1
-            name = f"{first} ({count})"
-        record.values["in_hours"] = origin is None
-        try:
-            vessels[name] = defaults.vessel(record, name)
-        except InputError as error:
-            record.faults.append(f"row {record.row}: {error}")
-        else:
-            again += [record.row] * (count > 1)
-
-    bad = [record for record in records if record.faults]
-    if bad and not vessels:
-        raise InputError(_report(filename, bad))
-    if bad and not reading.skip_bad_rows:
-        advice = f"Correct the file, or go on with the other {len(vessels)} calls (--skip-bad-rows)."
-        raise BadRows(f"{_report(filename, bad)}\n{advice}")
-    skipped = [f"Left out {'; '.join(record.faults)}." for record in bad]
-    if again:
-        notes.append(
-            f"A name that comes again is a further call, and has a number added: {name_rows(again)}."
-        )
-    if origin:
-        notes.append(f"Hour 0 is {origin.isoformat(' ', 'minutes')}.")
-    fleet = list(vessels.values())
-    port, port_notes = _port(reading, fleet, origin)
-    notes = [*skipped, *port_notes, *defaults.notes(), *notes]
-    return Instance(Path(filename).stem.strip() or "calls", port, fleet, notes, origin)
+def parse_calls(data: bytes, filename: str, reading: Reading, most: int = MAX_CALLS) -> Instance:
+    """The instance in a call list's bytes. Its notes list every doubt, every default and every row left out."""
+    listing = CallList(data, filename, reading)
+    return listing.instance(listing.layout(reading), reading, most)
 
 
-def _report(filename: str, bad: list[Record]) -> str:
-    lines = [f"{filename}: {len(bad)} row{'s' * (len(bad) > 1)} cannot be used:"]
-    return "\n  ".join(lines + [fault for record in bad for fault in record.faults])
+class CallList:
+    """A list's table, which can be read with one set of options after another.
 
+    After a reading, `chooser` holds the rows that were chosen, and `rows` the row of each vessel.
+    """
 
-def _port(reading: Reading, vessels: list[Vessel], origin: datetime | None) -> tuple[Port, list[str]]:
-    notes: list[str] = []
-    if isinstance(reading.terminals, str | os.PathLike | bytes):
-        terminals, notes = parse_terminals(reading.terminals, reading, origin)
-    elif reading.terminals is not None:
-        terminals = list(Port(reading.terminals, 1).terminals)
-    else:
-        terminals = [Terminal("Quay", reading.quay_length or busiest_quay_m(vessels))]
-        if reading.quay_length is None:
-            notes.append(
-                f"Assumed: one quay of {terminals[0].length_m:g} m, enough for the list's busiest moment, "
-                "so there is little or no waiting to save. "
-                "Give your own terminals (--terminals or --quay-length)."
+    def __init__(self, data: bytes, filename: str, reading: Reading) -> None:
+        self.filename, self.opened_with = filename, (reading.encoding, reading.sheet)
+        self.chooser: Chooser | None = None
+        self.rows: list[int] = []
+        with within(filename):
+            self.table = read_table(
+                data, likeness(CALL_COLUMNS, reading.columns), reading.encoding, reading.sheet
             )
-    cranes = reading.cranes or ample_cranes(vessels, sum(t.length_m for t in terminals))
-    if reading.cranes is None:
-        notes.append(f"Assumed: {cranes} cranes, so many that no vessel need wait for one (--cranes).")
-    return Port(terminals, cranes), notes
+
+    def layout(self, reading: Reading) -> Layout:
+        """Which column is which."""
+        with within(self.filename):
+            return Layout(self.table, CALL_COLUMNS, reading.columns)
+
+    def instance(self, layout: Layout, reading: Reading, most: int = MAX_CALLS) -> Instance:
+        """Choose rows, read them, and assume the rest. One error asks for all that is known to be lacking."""
+        self.chooser, asks = None, _asks(layout, reading)
+        with within(self.filename):
+            try:
+                if layout.found.keys() >= {"name", "eta"}:
+                    instance = self._read(layout, reading, most, rehearsal=bool(asks))
+            except InputError as error:
+                if not asks:
+                    raise
+                asks.append(f"Also: {error}")
+            if asks:
+                raise InputError("\n".join(asks))
+        return instance
+
+    def _read(self, layout: Layout, reading: Reading, most: int, rehearsal: bool) -> Instance:
+        converter = Converter(layout, reading.day_first, reading.decimal)
+        self.chooser = chooser = Chooser(converter, reading)
+        if len(chooser.rows) > 3 * most:  # repeats and bad rows will not bring that under the limit
+            raise chooser.too_many(len(chooser.rows), most)
+        assumed = [name for name in ("length_m", "handling_h") if getattr(reading, name)]
+        records = list(converter.records(chooser.rows, assumed))
+        origin = first_midnight(records)
+        for record in records:
+            to_hours(record, CALL_COLUMNS, origin)
+            stays.settle(record)
+        terminals, terminal_notes = quays.given_terminals(reading, origin)
+        tie_note = quays.tie(layout, chooser.rows, records, terminals, reading)
+        sound = doubts.without_repeats([record for record in records if not record.faults])
+        if len(sound) > most:
+            raise chooser.too_many(len(sound), most)
+        doubts.drop_early_due_times(sound)
+        defaults = Defaults(reading, sound, in_hours=origin is None, rehearsal=rehearsal)
+        calls, again = defaults.calls(sound)
+        bad = _refuse_or_skip(records, len(calls), reading)
+
+        port, port_notes = quays.make_port(reading, terminals, calls)
+        general = doubts.doubt_calls(calls)
+        found = [
+            *bad[:1],
+            *layout.doubts,
+            *chooser.doubts,
+            *doubts.gathered([r for r in records if not r.faults]),
+        ]
+        unused = ", ".join(layout.names[k] for k in layout.unused())
+        notes = [
+            *(DOUBT + words + "." * (words[-1] != "?") for words in [*found, *general]),
+            *bad[1:],
+            *chooser.notes,
+            *terminal_notes,
+            *port_notes,
+            tie_note,
+            *defaults.notes(),
+            *converter.notes,
+            unused and f"Columns not used: {unused}.",
+            _proposed(layout),
+            again
+            and f"A name that comes again is a further call, and has a number added: {name_rows(again)}.",
+            origin and f"Hour 0 is {origin.isoformat(' ', 'minutes')}.",
+        ]
+        self.rows = [record.row for record, _ in calls]
+        name, vessels = Path(self.filename).stem.strip() or "calls", [vessel for _, vessel in calls]
+        return Instance(name, port, vessels, [str(note) for note in notes if note], origin)
 
 
-def parse_terminals(
-    source: PathLike | bytes, reading: Reading, origin: datetime | None
-) -> tuple[list[Terminal], list[str]]:
-    """The terminals in a file or in its bytes, and notes on how they were read."""
-    place, data = ("Terminals", source) if isinstance(source, bytes) else (str(source), read_bytes(source))
-    with within(place):
-        sheet = open_sheet(data, TERMINAL_COLUMNS, {})
-        needed: list[tuple[str, ...]] = [("name",), ("length_m",)]
-        records, notes = read_records(sheet, TERMINAL_COLUMNS, {}, needed, reading.day_first, reading.decimal)
-    terminals: list[Terminal] = []
-    for record in records:
-        to_hours(record, TERMINAL_COLUMNS, origin)
-        if record.values.get("name") in [t.name for t in terminals]:
-            record.fault("name", "is the name of an earlier terminal")
-        if origin and "opens_h" in record.values:
-            record.values["opens_h"] = max(0.0, record.values["opens_h"])
-        try:
-            terminals += [] if record.faults else [Terminal(**record.values)]
-        except InputError as error:
-            record.faults.append(f"row {record.row}: {error}")
-    if bad := [record for record in records if record.faults]:
-        raise InputError(_report(place, bad))
-    if unknown := [record.row for record in records if "depth_m" not in record.values]:
-        notes.append(f"Assumed for {name_rows(unknown)}: deep enough for every vessel.")
-    return terminals, [f"Terminals: {note}" for note in notes]
+def _asks(layout: Layout, reading: Reading) -> list[str]:
+    """What the user must still say, before any row can be planned."""
+    found = layout.found.keys()
+    missing = [ours for ours in ("name", "eta") if ours not in found]
+    asks = []
+    if "length_m" not in found and not reading.length_m:
+        missing.append("length_m")
+        asks.append("If the list has no lengths, say what length to assume for a ship (--length-m M).")
+    if not found & {"handling_h", "etd", "atd", "moves"} and not reading.handling_h:
+        missing.append("handling_h or etd")
+        asks.append("If it has no departures, say what handling time to assume (--handling-h H).")
+    if not missing:
+        return []
+    advice = f"Rename one, or choose it (--column {missing[0].split()[0]}=HEADER)."
+    headers = ", ".join(layout.names)[:600]
+    lack = f"row {layout.table.header_row}: no column was recognised for {', '.join(missing)}."
+    return [f"{lack} The headers are: {headers}. {advice}", *filter(None, [_proposed(layout)]), *asks]
+
+
+def _proposed(layout: Layout) -> str:
+    """What the values suggest for the columns that no header gave."""
+    if not (proposed := layout.proposals()):
+        return ""
+    guesses = ", ".join(f"{theirs} for {ours}" for ours, theirs in proposed.items())
+    flags = " ".join(f'--column "{ours}={theirs}"' for ours, theirs in proposed.items())
+    return f"By their values, these columns may be right: {guesses}. Confirm them if so ({flags})."
+
+
+def _refuse_or_skip(records: list[Record], good: int, reading: Reading) -> list[str]:
+    """A doubt that names the rows left out, and then a note on each."""
+    bad = [record for record in records if record.faults]
+    if not bad:
+        return []
+    if not good:
+        raise InputError(report(bad))
+    if not reading.skip_bad_rows:
+        lengths = any(record.blamed == {"length_m"} for record in bad) and not reading.length_m
+        assume = ", assume a length where there is none (--length-m M)" * lengths
+        advice = f"Correct the file{assume}, or go on with the other {good:,} calls (--skip-bad-rows)."
+        raise BadRows(f"{report(bad)}\n{advice}")
+    doubt = f"{name_rows([record.row for record in bad], 40)}: left out as unusable; the notes say why"
+    return [doubt, *(f"Left out {'; '.join(record.faults)}." for record in bad)]

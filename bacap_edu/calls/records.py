@@ -1,181 +1,214 @@
-"""A sheet's rows as numbers, times and names, with every fault and its place."""
+"""A table's rows as numbers, times and names, with every fault and its place."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
 from ..port.values import InputError
-from . import cells
-from .columns import CLOCK_HEADERS, Column, match, scale, spellings, squeeze, titles
-from .sheets import Sheet, read_sheet
+from . import times
+from .cells import DECIMAL_MARKS, decimal_marks, is_blank, read_number, squeeze, words
+from .columns import ARRIVAL_COLUMNS, EXTRAS, Column
+from .headers import Layout
+from .table import Row, trimmed
 
-BLANKS = {"-", "–", "—", "--", "n/a", "na", "#n/a", "nan", "null", "none", "tba", "tbc", "?"}
-DECIMAL_MARKS = {"point": ".", "comma": ","}
+WINDOW_ENDS = ("etd", "atd", "due", "latest", "closes_h")  # these take the end of a window; others, its start
 
 
 @dataclass
 class Record:
-    """One row: its `values` by our column names, and what is wrong with it."""
+    """One row: its `values` by our column names, the `faults` that make it useless, and lesser `doubts`."""
 
     row: int
     cells: dict[str, Any]
     headers: Mapping[str, str]
     values: dict[str, Any] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    blamed: set[str] = field(default_factory=set)
 
-    def fault(self, ours: str, words: str) -> None:
-        """Note what is wrong with one cell."""
-        cell = self.cells.get(ours)
-        shown = "an empty cell" if cell is None else repr(str(cell)[:60])
-        self.faults.append(f"row {self.row}, column {self.headers[ours]}: {shown} {words}")
+    def fault(self, ours: str, reason: str) -> None:
+        """Note what is wrong with one cell. One that a plan can do without is only passed over."""
+        self.values.pop(ours, None)
+        if ours in EXTRAS:
+            self.doubts.append(f"{self.headers[ours]} {reason}, and was not used")
+            return
+        shown = "an empty cell" if self.cells.get(ours) is None else repr(words(self.cells[ours])[:60])
+        self.faults.append(f"row {self.row}, column {self.headers.get(ours, ours)}: {shown} {reason}")
+        self.blamed.add(ours)
 
-    def require(self, *either: str) -> None:
-        """At least one of these columns must be filled."""
-        if not any(ours in self.values or self.blamed(ours) for ours in either):
-            self.fault(
-                next(ours for ours in either if ours in self.headers), "gives no value, and one is needed"
+    def require(self, ours: str) -> None:
+        """This column must be filled."""
+        if ours not in self.values and ours not in self.blamed:
+            self.fault(ours, "gives no value, and one is needed")
+
+
+def name_rows(rows: Sequence[int], most: int = 12) -> str:
+    """'row 4', or 'rows 4, 7, 9'."""
+    more = f" and {len(rows) - most:,} more" if len(rows) > most else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:most]))}{more}"
+
+
+def report(bad: list[Record]) -> str:
+    """The faults of these rows, one to a line."""
+    faults = [fault for record in bad for fault in record.faults]
+    more = [f"and {len(faults) - 100:,} more faults"] * (len(faults) > 100)
+    return "\n  ".join([f"{len(bad):,} row{'s' * (len(bad) > 1)} cannot be used:", *faults[:100], *more])
+
+
+class Converter:
+    """Reads cells in the style that the whole table shows. `notes` say how."""
+
+    def __init__(self, layout: Layout, day_first: bool | None, decimal: str | None) -> None:
+        self.layout, self.table, self.known, found = layout, layout.table, layout.known, layout.found
+        self.headers = {ours: layout.title(ours) for ours in self.known if ours in found}
+        self.notes = [*self.table.notes]
+        if renamed := [f"{ours} from {theirs}" for ours, theirs in self.headers.items() if theirs != ours]:
+            self.notes.append(f"Columns read: {', '.join(renamed)}.")
+        timed = [ours for ours in found if self.known[ours].kind == "time"]
+        dates = self._distinct({found[ours][0] for ours in timed})
+        numbers = self._distinct(
+            {k for ours in found if self.known[ours].kind != "text" for k in found[ours][:1]}
+        )
+        marks = DECIMAL_MARKS[decimal] if decimal else decimal_marks(numbers, self.table.delimiter)
+        day_first = times.day_comes_first(dates) if day_first is None else day_first
+        if doubtful := next(filter(times.either_order, dates), None):
+            self._note_order(doubtful, day_first, timed)
+        self.style = times.Style(marks, day_first is not False, times.ends_in_offsets(dates), self.table.zero)
+        self._bare = {
+            ours: times.bare_numbers(layout.sample(found[ours][1])) for ours in timed if found[ours][1:]
+        }
+        self._twins = [
+            (ours, at[0], twin)
+            for ours, at in found.items()
+            for twin in layout.unused()
+            if ours not in (*layout.chosen, *EXTRAS)
+            and len(at) == 1
+            and words(self.table.header[twin]).lower() == words(self.table.header[at[0]]).lower()
+        ]
+
+    def _distinct(self, columns: set[int]) -> list[Any]:
+        cells = (self.table.cell(row, k) for _, row in self.table.rows for k in sorted(columns))
+        return [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
+
+    def _note_order(self, cell: str, day_first: bool | None, timed: list[str]) -> None:
+        if day_first is not None:
+            self.notes.append(
+                f"Dates such as {cell} were read with the {'day' if day_first else 'month'} first."
+            )
+            return
+        places = (
+            (n, o, self.table.cell(row, self.layout.found[o][0])) for n, row in self.table.rows for o in timed
+        )
+        n, ours = next((n, ours) for n, ours, other in places if other == cell)
+        raise InputError(
+            f"row {n}, column {self.headers[ours]}: {cell!r} may have the day or the month first, and no other "
+            "date settles it; set the order of dates (--day-first or --month-first)"
+        )
+
+    def data_rows(self, rows: list[Row]) -> list[Row]:
+        """The rows, less those that hold only a remark or repeat the header."""
+        found, cell, header = self.layout.found, self.table.cell, self.table.header
+        telling = [at[0] for ours, at in found.items() if ours not in ("terminal", "type")]
+        kept, remarks, repeats = [], [], []
+        for n, row in rows:
+            first = next((k for k in telling if cell(row, k) is not None), None)
+            if first is None or (words(row[0]).lstrip()[:1] == "#" and not any(trimmed(row)[1:])):
+                remarks.append((n, " ".join(words(c) for c in trimmed(row) if c is not None)[:80]))
+            elif all(squeeze(cell(row, k)) == squeeze(header[k]) for k in telling):
+                repeats.append(n)
+            else:
+                kept.append((n, row))
+        self.notes += [
+            f"Row {n} holds only a remark, and was not read: {remark}" for n, remark in remarks[:12]
+        ]
+        if remarks[12:]:
+            self.notes.append(f"So do {name_rows([n for n, _ in remarks[12:]])}.")
+        if repeats:
+            self.notes.append(f"The header is repeated in {name_rows(repeats)}, which were not read.")
+        return kept
+
+    def value(self, row: list[Any], ours: str) -> Any:
+        """What a row says in a column of ours; None if it says nothing."""
+        column, scale = self.known[ours], self.layout.scales[ours]
+        cell, *more = (self.table.cell(row, k) for k in self.layout.found[ours])
+        if column.kind == "text":
+            return None if cell is None or (ours != "name" and is_blank(cell)) else words(cell)
+        if column.kind == "time":
+            if is_blank(cell):
+                return None
+            if more and not is_blank(more[0]):
+                return times.with_clock(cell, more[0], self._bare[ours], self.style)
+            return times.read_time(cell, self.style, scale)
+        parts = [
+            read_number(c, self.style.marks, column.units, scale) for c in (cell, *more) if not is_blank(c)
+        ]
+        if min(parts, default=0) < 0:
+            raise InputError("must be above zero" if column.kind == "positive" else "is negative")
+        return sum(parts) if parts else None
+
+    def records(self, rows: list[Row], assumed: Sequence[str] = ()) -> Iterator[Record]:
+        """A record for each row. In the columns that have an `assumed` value, a zero is a gap."""
+        cell, found, width = self.table.cell, self.layout.found, len(self.table.header)
+        for n, row in rows:
+            self._compare_twins(n, row)
+            record = Record(n, {ours: cell(row, at[0]) for ours, at in found.items()}, self.headers)
+            for ours in self.headers:
+                if found[ours][1:] and record.cells[ours] is not None:
+                    self._show_parts(record, row, ours)
+                try:
+                    self._keep(record, ours, self.value(row, ours), ours in assumed)
+                except InputError as error:
+                    record.fault(ours, str(error))
+            if self.table.delimiter and (extra := [c for c in trimmed(row[width:]) if c is not None]):
+                advice = f"put quotation marks round any value that holds {self.table.delimiter!r}"
+                record.doubts.append(
+                    f"cells beyond the last column were not read; if the others have shifted, {advice}"
+                )
+                if extra[-1][0].isdigit():
+                    record.cells["beyond"] = (
+                        f"row {n}: {extra[-1][:60]!r} lies beyond the last column; {advice}"
+                    )
+            yield record
+
+    def _show_parts(self, record: Record, row: list[Any], ours: str) -> None:
+        parts = [self.table.cell(row, k) for k in self.layout.found[ours]]
+        record.cells[ours] = " ".join(words(part).removesuffix(" 00:00:00") for part in parts).strip()
+        if self.known[ours].kind == "time" and is_blank(parts[1]) and not is_blank(parts[0]):
+            record.doubts.append(
+                f"{self.headers[ours]} has a date without a time, which was read as midnight"
             )
 
-    def blamed(self, ours: str) -> bool:
-        """Whether this cell already has a fault."""
-        return any(f", column {self.headers.get(ours)}: " in fault for fault in self.faults)
+    def _keep(self, record: Record, ours: str, value: Any, assumed: bool) -> None:
+        if isinstance(value, times.Span):
+            end = "end" if ours in WINDOW_ENDS else "start"
+            record.doubts.append(
+                f"{self.headers[ours]} was read as a window, and its {end} was taken. If its last part is an "
+                "offset, write it as UTC-08:00"
+            )
+            if ours == "eta" and "latest" not in self.headers:
+                record.values["latest"], record.cells["latest"] = value.last, record.cells[ours]
+            value = value.last if ours in WINDOW_ENDS else value.first
+        elif self.style.offsets and times.looks_like_window(record.cells[ours]):
+            record.doubts.append(
+                f"{self.headers[ours]} was read as ending in an offset from UTC, and not as a window"
+            )
+        if value == 0 and self.known[ours].kind == "positive":
+            if not assumed:
+                raise InputError("must be above zero")
+        elif value is not None:
+            record.values[ours] = value
 
-
-def open_sheet(
-    data: bytes,
-    known: Mapping[str, Column],
-    chosen: Mapping[str, str],
-    encoding: str | None = None,
-    sheet: str | None = None,
-) -> Sheet:
-    """The table whose header holds the most `known` or `chosen` names."""
-    names = {s for column in known.values() for s in spellings(column)} | set(map(squeeze, chosen.values()))
-    names.discard("")
-    return read_sheet(data, lambda row: len(names.intersection(map(squeeze, row))), encoding, sheet)
-
-
-def read_records(
-    sheet: Sheet,
-    known: Mapping[str, Column],
-    chosen: Mapping[str, str],
-    needed: list[tuple[str, ...]],
-    day_first: bool | None,
-    decimal: str | None,
-) -> tuple[list[Record], list[str]]:
-    """A record for each row of data, and notes on the reading. One of each `needed` must be there."""
-    names = titles(sheet.header[1])
-    found = match(names, known, chosen)
-    if missing := [either for either in needed if not found.keys() & either]:
-        wanted = ", ".join(" or ".join(either) for either in missing)
-        raise InputError(
-            f"row {sheet.header[0]}: no column was recognised for {wanted}. The headers are: "
-            f"{', '.join(names)[:600]}. Rename one, or choose it (--column {missing[0][0]}=HEADER)"
-        )
-    clocks = {
-        ours: k
-        for ours, at in found.items()
-        for k, name in enumerate(names)
-        if squeeze(name) in CLOCK_HEADERS.get(ours, ()) and k not in found.values() and k == at + 1
-    }
-    headers = {ours: names[k] for ours, k in found.items()}
-    notes = [*sheet.notes]
-    if renamed := [f"{ours} from {theirs}" for ours, theirs in headers.items() if theirs != ours]:
-        notes.append(f"Columns read: {', '.join(renamed)}.")
-    used = {*found.values(), *clocks.values()}
-    if unused := [name for k, name in enumerate(names) if k not in used and sheet.header[1][k] is not None]:
-        notes.append(f"Columns not used: {', '.join(unused)}.")
-
-    records = []
-    for n, row in sheet.rows:
-        extra = [cell for cell in row[len(names) :] if cell is not None]
-        row = row + [None] * (len(names) - len(row))
-        record = Record(n, {ours: row[k] for ours, k in found.items()}, headers)
-        filled = [str(cell) for cell in row if cell is not None]
-        remark = filled[0].startswith("#") and len(filled) == 1
-        if remark or all(cell is None for cell in record.cells.values()):
-            notes.append(f"Row {n} holds only a remark, and was not read: {' '.join(filled)[:80]}")
-        elif all(squeeze(row[k]) == squeeze(sheet.header[1][k]) for k in used):
-            notes.append(f"Row {n} repeats the header, and was not read.")
-        else:
-            _compare_twins(sheet, n, row, {k: ours for ours, k in found.items() if ours not in chosen})
-            for ours, k in clocks.items():
-                if row[k] is not None and record.cells[ours] is not None:
-                    record.cells[ours] = f"{str(record.cells[ours]).removesuffix(' 00:00:00')} {row[k]}"
-            if sheet.delimiter and extra and extra[-1][0].isdigit():
-                record.faults.append(
-                    f"row {n}: {extra[-1][:60]!r} lies beyond the last column; "
-                    f"put quotation marks round any value that holds {sheet.delimiter!r}"
-                )
-            records.append(record)
-    if not records:
-        raise InputError(f"there is nothing under the header in row {sheet.header[0]}")
-    _convert(records, known, sheet.delimiter, day_first, decimal, notes)
-    for record in records:
-        for either in needed:
-            record.require(*either)
-    return records, notes
-
-
-def _compare_twins(sheet: Sheet, n: int, row: list[Any], guessed: dict[int, str]) -> None:
-    """Two columns of one name are harmless until they disagree."""
-    header = sheet.header[1]
-    for k, ours in guessed.items():
-        for twin in range(k + 1, len(header)):
-            if row[twin] not in (None, row[k]) and str(header[twin]).lower() == str(header[k]).lower():
-                names = titles(header)
+    def _compare_twins(self, n: int, row: list[Any]) -> None:
+        """Two columns of one name are harmless until they disagree."""
+        for ours, k, twin in self._twins:
+            one, other, names = self.table.cell(row, k), self.table.cell(row, twin), self.layout.names
+            if other not in (None, one):
                 raise InputError(
-                    f"row {n}: the columns {names[k]} and {names[twin]} disagree ({row[k]} and {row[twin]}); "
+                    f"row {n}: the columns {names[k]} and {names[twin]} disagree ({words(one)} and {words(other)}); "
                     f'choose one (--column "{ours}={names[k]}" or "{ours}={names[twin]}")'
                 )
-
-
-def _convert(
-    records: list[Record],
-    known: Mapping[str, Column],
-    delimiter: str,
-    day_first: bool | None,
-    decimal: str | None,
-    notes: list[str],
-) -> None:
-    filled = [
-        (record, ours, cell)
-        for record in records
-        for ours, cell in record.cells.items()
-        if cell is not None and (ours == "name" or str(cell).lower() not in BLANKS)
-    ]
-    numbers = (cell for _, ours, cell in filled if known[ours].kind != "text")
-    marks = DECIMAL_MARKS[decimal] if decimal else cells.decimal_marks(numbers, delimiter)
-    times = [entry for entry in filled if known[entry[1]].kind == "time"]
-    if day_first is None:
-        day_first = cells.day_comes_first(cell for *_, cell in times)
-    if doubtful := next((entry for entry in times if cells.either_order(entry[2])), None):
-        if day_first is None:
-            doubtful[0].fault(
-                doubtful[1], "may have the day or the month first, and no other date settles it"
-            )
-            raise InputError(
-                f"{doubtful[0].faults[-1]}; set the order of dates (--day-first or --month-first)"
-            )
-        notes.append(
-            f"Dates such as {doubtful[2]} were read with the {'day' if day_first else 'month'} first."
-        )
-    scales = {ours: scale(known[ours], title) for ours, title in records[0].headers.items()}
-    for record, ours, cell in filled:
-        column = known[ours]
-        try:
-            if column.kind == "text":
-                record.values[ours] = str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
-            elif column.kind == "time":
-                record.values[ours] = cells.read_time(cell, marks, day_first is not False, scales[ours])
-            else:
-                value = cells.read_number(cell, marks, column.units, scales[ours])
-                if value < 0 or (value == 0 and column.kind == "positive"):
-                    raise InputError("must be above zero" if column.kind == "positive" else "is negative")
-                record.values[ours] = value
-        except InputError as error:
-            record.fault(ours, str(error))
 
 
 def _style(value: Any) -> str:
@@ -185,14 +218,14 @@ def _style(value: Any) -> str:
 
 
 def first_midnight(records: list[Record]) -> datetime | None:
-    """Hour 0 of a list whose ETAs are mostly calendar times: the midnight before the first."""
-    etas = [r.values["eta"] for r in records if "eta" in r.values]
-    style = Counter(map(_style, etas)).most_common(1)[0][0] if etas else "hours"
+    """Hour 0 of a list whose arrivals are mostly calendar times: the midnight before the first."""
+    firsts = ((r, next((r.values[o] for o in ARRIVAL_COLUMNS if o in r.values), None)) for r in records)
+    arrivals = [(record, arrival) for record, arrival in firsts if arrival is not None]
+    style = Counter(_style(arrival) for _, arrival in arrivals).most_common(1)[0][0] if arrivals else "hours"
     if style == "hours":
         return None
-    sound = [r.values["eta"] for r in records if not r.faults and _style(r.values["eta"]) == style]
-    first = min(sound or [eta for eta in etas if _style(eta) == style])
-    return first.replace(hour=0, minute=0, second=0)
+    usual = [(bool(record.faults), arrival) for record, arrival in arrivals if _style(arrival) == style]
+    return min(usual)[1].replace(hour=0, minute=0, second=0)
 
 
 def to_hours(record: Record, known: Mapping[str, Column], origin: datetime | None) -> None:
@@ -204,4 +237,3 @@ def to_hours(record: Record, known: Mapping[str, Column], origin: datetime | Non
             record.values[ours] = (value - origin) / timedelta(hours=1)
         elif isinstance(value, datetime) or (origin and not ours.endswith("_h")):
             record.fault(ours, f"is {_style(value)}, but the usual ETA here is {_style(origin)}")
-            del record.values[ours]

@@ -8,9 +8,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..calls.reader import Reading
 from ..disk import read_bytes
-from ..files.sources import is_call_list, load_scenario, locate
+from ..files.sources import is_call_list, load_scenario, locate, make_reading
 from ..methods import METHODS
 from ..port import clock
 from ..port.instance import ARRIVALS
@@ -18,7 +17,7 @@ from ..port.objectives import Prices
 from ..port.values import InputError
 from . import launch, solving
 from .course import add_course_command
-from .list_flags import add_list_flags, list_options
+from .list_flags import add_list_flags, list_options, save_choices
 
 # The options of JupyterLab and Voila that take a value: their aliases, and any --Class.setting.
 SERVER_VALUE = re.compile(
@@ -112,7 +111,9 @@ def _parser() -> argparse.ArgumentParser:
 def _explore(args: argparse.Namespace) -> int:
     """A call list that needs correcting still opens, since the page is the place to correct it."""
     options, source = list_options(args), args.instance
-    Reading(**options)
+    make_reading(**options)
+    if args.choices:
+        options["choices"] = os.path.abspath(args.choices)
     if args.terminals:
         read_bytes(args.terminals)
         options["terminals"] = os.path.abspath(args.terminals)
@@ -121,5 +122,6 @@ def _explore(args: argparse.Namespace) -> int:
         if not is_call_list(read_bytes(path), path.name):
             load_scenario(source, **options)
         source = os.path.abspath(path) if path == Path(source) else source
+    save_choices(args)
     extra = [*args.extra, *([f"--port={args.port}"] if args.port else [])]
     return launch.serve(["bacap_edu.cli.voila_page", *extra], BACAP_EXPLORE=json.dumps([source, options]))

@@ -1,12 +1,15 @@
 """The command line's flags for call lists, which `solve` and `explore` share."""
 
 import argparse
+import sys
 from dataclasses import fields
 from typing import Any
 
-from ..calls.assumed import SPEED_KN, VOYAGE_H
-from ..calls.reader import Reading
-from ..calls.records import DECIMAL_MARKS
+from ..calls.cells import DECIMAL_MARKS
+from ..calls.reading import SPEED_KN, VOYAGE_H, Reading
+from ..disk import write_bytes
+from ..files.choices import dump_choices
+from ..files.sources import make_reading
 from ..port.values import InputError
 
 
@@ -17,12 +20,20 @@ def add_list_flags(command: argparse.ArgumentParser) -> None:
     add("--terminals", metavar="FILE", help="a CSV or Excel list with name, length_m and, if known, depth_m")
     add("--quay-length", type=float, metavar="M", help="instead, one quay of this length")
     add("--cranes", type=int, metavar="N", help="default: so many that no vessel need wait for one")
+    for flag, form, words in (
+        ("--column", "OURS=THEIRS", 'such as eta=ATA_Berth, or "eta=Day+Hour" for a date and its time'),
+        ("--where", "HEADER=VALUE", "keep the rows with this value, or with any of several under one header"),
+        ("--without", "HEADER=VALUE", "leave out the rows with this value"),
+    ):
+        add(flag, action="append", default=[], metavar=form, help=f"{words}; repeatable")
+    add("--from", dest="from_date", metavar="DATE", help="the first day of arrival, such as 2027-03-01")
+    add("--to", dest="to_date", metavar="DATE", help="the last day of arrival")
+    add("--length-m", type=float, metavar="M", help="for calls without a length")
     add(
-        "--column",
-        action="append",
-        default=[],
-        metavar="OURS=THEIRS",
-        help="such as eta=ATA_Berth; repeatable",
+        "--handling-h",
+        type=float,
+        metavar="H",
+        help="for calls without a departure, a handling time or moves",
     )
     add("--speed-kn", type=float, metavar="KN", help=f"for calls without a speed (default: {SPEED_KN:g})")
     add("--voyage-h", type=float, metavar="H", help=f"for calls without a distance (default: {VOYAGE_H:g})")
@@ -31,16 +42,37 @@ def add_list_flags(command: argparse.ArgumentParser) -> None:
     add("--day-first", action="store_const", const=True, help="03/04/2027 is 3 April")
     add("--month-first", action="store_const", const=False, dest="day_first", help="03/04/2027 is 4 March")
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where the file leaves it open")
-    add("--encoding", metavar="NAME", help="a legacy code page other than Windows-1252, such as cp1253")
+    add("--encoding", metavar="NAME", help="such as cp1253, where the code page is detected wrongly")
     add("--sheet", metavar="NAME", help="default: the sheet with the most headers that are recognised")
+    add(
+        "--choices",
+        metavar="FILE",
+        help="the flags that were saved for an earlier export; others override them",
+    )
+    add("--save-choices", metavar="FILE", help="save these flags, except the dates, in a new file")
 
 
 def list_options(args: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, as options of `load`."""
-    options = {f.name: value for f in fields(Reading) if (value := getattr(args, f.name, None)) is not None}
-    for pair in args.column:
-        ours, equals, theirs = pair.partition("=")
-        if not equals:
-            raise InputError(f"--column takes OURS=THEIRS, such as eta=ATA_Berth, not {pair!r}")
-        options.setdefault("columns", {})[ours.strip().lower()] = theirs.strip()
+    names = ["choices", *(f.name for f in fields(Reading) if f.name not in ("where", "without"))]
+    options = {name: value for name in names if (value := getattr(args, name, None)) is not None}
+    for ours, theirs in _pairs("--column", "OURS=THEIRS, such as eta=ATA_Berth", args.column):
+        options.setdefault("columns", {})[ours.lower()] = theirs
+    for name in "where", "without":
+        for header, value in _pairs(f"--{name}", "HEADER=VALUE, such as Type=Container", getattr(args, name)):
+            options.setdefault(name, {}).setdefault(header, []).append(value)
     return options
+
+
+def _pairs(flag: str, form: str, given: list[str]) -> list[tuple[str, str]]:
+    for pair in given:
+        if "=" not in pair:
+            raise InputError(f"{flag} takes {form}, not {pair!r}")
+    return [(left.strip(), right.strip()) for left, _, right in (pair.partition("=") for pair in given)]
+
+
+def save_choices(args: argparse.Namespace) -> None:
+    """Write the file that --save-choices names, if it names one."""
+    if args.save_choices:
+        write_bytes(args.save_choices, dump_choices(make_reading(**list_options(args))))
+        print(f"Wrote {args.save_choices}", file=sys.stderr)

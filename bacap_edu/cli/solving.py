@@ -18,7 +18,7 @@ from ..port import clock
 from ..port.checker import check
 from ..port.result import Result
 from ..reports import figures
-from .list_flags import list_options
+from .list_flags import list_options, save_choices
 
 
 def run(args: argparse.Namespace) -> int:
@@ -27,6 +27,9 @@ def run(args: argparse.Namespace) -> int:
 
         exports.check_target(args.out)
     scenario = load_scenario(args.instance, **list_options(args))
+    save_choices(args)
+    for doubt in scenario.base.doubts if args.json else ():
+        print(doubt, file=sys.stderr)
     prices = {name: x for name in ("fuel_price", "carbon_price") if (x := getattr(args, name)) is not None}
     scenario = replace(scenario, settings=replace(scenario.settings, **prices))
     instance = scenario.instance
@@ -65,13 +68,15 @@ def _print(result: Result, as_json: bool) -> None:
                 times = (figures.moment(instance, getattr(call, f"{name}_h")) for call in result.plan)
                 table[f"{name}_h"] = [f"{when:%Y-%m-%d %H:%M}" for when in times]
                 table = table.rename(columns={f"{name}_h": name})
+        notes = [note for note in instance.notes if note not in instance.doubts]
         lines = [
+            "\n".join(instance.doubts),
             result.summary(),
             *([table.to_string(index=False, na_rep="")] if result.plans else []),
-            *(["\n".join(instance.notes)] if instance.notes else []),
+            "\n".join(notes),
         ]
         encoding = sys.stdout.encoding or "utf-8"
-        print("\n\n".join(lines).encode(encoding, "replace").decode(encoding))
+        print("\n\n".join(filter(None, lines)).encode(encoding, "replace").decode(encoding))
 
 
 def _write(path: Path, scenario: Scenario, result: Result) -> None:

@@ -10,9 +10,9 @@ from typing import Any
 import ipywidgets as widgets
 from IPython.display import display
 
-from ..calls.reader import Reading
 from ..disk import PathLike
 from ..files.scenario import Scenario, Settings
+from ..files.sources import make_reading
 from ..methods import solve
 from ..port.result import Result
 from ..port.values import InputError
@@ -77,7 +77,7 @@ class Explorer:
         self.screen.on_msg(lambda _, click, __: self.open_plan(click["plan"]))
         if source is None and not options:
             source, options = json.loads(os.environ.get(OPENS_WITH, "[null, {}]"))
-        self.loader.choose(source or EXAMPLE, Reading(**options))
+        self.loader.choose(source or EXAMPLE, make_reading(**options))
 
     def _lay_out(self) -> Any:
         self.period.layout.width, self.period.style.description_width = "250px", "45px"

@@ -6,13 +6,13 @@ from typing import Any
 import anywidget
 import traitlets
 
-from ..calls.sheets import MAX_LIST_BYTES
+from ..disk import MAX_BYTES
 
 
 class Upload(anywidget.AnyWidget):
     """A button that hands a chosen file's name and bytes to `receive`.
 
-    The browser checks the size, because a message that is too large would cut the connection to the kernel.
+    The file comes in pieces, because a message of 10 MB would cut the connection to the kernel.
     """
 
     _esm = """
@@ -26,18 +26,30 @@ class Upload(anywidget.AnyWidget):
       input.onchange = async () => {
         const file = input.files[0];
         if (!file) return;
-        const fits = file.size <= model.get("limit");
-        model.send({ name: file.name }, undefined, fits ? [await file.arrayBuffer()] : []);
+        const fits = file.size <= model.get("limit"), piece = 4e6;
+        for (let at = 0; fits && at < file.size; at += piece)
+          model.send({ at }, undefined, [await file.slice(at, at + piece).arrayBuffer()]);
+        model.send({ name: file.name, size: file.size });
         input.value = "";
       };
     } };
     """
     label = traitlets.Unicode().tag(sync=True)
-    limit = traitlets.Int(MAX_LIST_BYTES).tag(sync=True)
+    limit = traitlets.Int(MAX_BYTES).tag(sync=True)
 
     def __init__(self, label: str, receive: Callable[[str, bytes | None], Any]) -> None:
         super().__init__(label=label)
-        self.on_msg(lambda _, file, parts: receive(file["name"], bytes(parts[0]) if parts else None))
+        pieces: dict[int, bytes] = {}
+
+        def gather(_: Any, message: dict[str, Any], parts: list[Any]) -> None:
+            if parts:
+                pieces[message["at"]] = bytes(parts[0])
+                return
+            data = b"".join(pieces[at] for at in sorted(pieces) if at < message["size"])
+            pieces.clear()
+            receive(message["name"], data if len(data) == message["size"] else None)
+
+        self.on_msg(gather)
 
 
 class Downloads(anywidget.AnyWidget):

@@ -5,11 +5,13 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..calls.reader import Reading, parse_calls
+from ..calls.reader import parse_calls
+from ..calls.reading import Reading
 from ..disk import BUNDLED, PathLike, decode, read_bytes
 from ..port.instance import Instance
 from ..port.values import InputError, choice, within
 from .benchmark import parse_dat
+from .choices import is_choices, parse_choices
 from .saved import instance_from, loads
 from .scenario import Scenario, parse_scenario
 
@@ -26,17 +28,32 @@ def load(source: PathLike, **reading: Any) -> Instance:
     """Read a bundled instance by name, a saved instance or scenario, a benchmark (.dat) or a call list.
 
     The options are for call lists, such as `quay_length=900` or `columns={"eta": "Arrival"}`;
-    docs/call-lists.md lists them. `cranes` applies to any source.
+    docs/call-lists.md lists them. `choices` names a file of saved ones. `cranes` applies to any source.
     """
     return load_scenario(source, **reading).instance
 
 
 def load_scenario(source: PathLike, **options: Any) -> Scenario:
     """As `load`, but keeping a scenario's settings and plans apart from its instance."""
+    reading, path = make_reading(**options), locate(source)
+    return parse(read_bytes(path), str(path), reading)
+
+
+def make_reading(choices: PathLike | None = None, **options: Any) -> Reading:
+    """The options of `load`, over those in a file of saved choices."""
     for name in options:
-        choice("An option of load", name, [f.name for f in fields(Reading)])
-    path = locate(source)
-    return parse(read_bytes(path), str(path), Reading(**options))
+        choice("An option of load", name, ["choices", *(f.name for f in fields(Reading))])
+    if choices is None:
+        return Reading(**options)
+    with within(str(choices)):
+        saved = parse_choices(decode(read_bytes(choices)))
+    given = Reading(**options)
+    if options.keys() & {"terminals", "quay_length"}:
+        saved |= {"terminals": None, "quay_length": None}
+    merged: dict[str, Any] = {
+        name: {**saved.get(name, {}), **getattr(given, name)} for name in ("columns", "where", "without")
+    }
+    return Reading(**saved | options | merged)
 
 
 def locate(source: PathLike) -> Path:
@@ -51,7 +68,7 @@ def locate(source: PathLike) -> Path:
 def is_call_list(data: bytes, filename: str) -> bool:
     """Whatever is neither JSON nor a benchmark is taken for a call list."""
     return Path(filename).suffix.lower() not in (".json", ".dat") and not re.match(
-        r'\s*\{\s*"', decode(data[:200])
+        r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[\s*"', decode(data[:200])
     )
 
 
@@ -70,6 +87,16 @@ def parse(data: bytes, filename: str, reading: Reading) -> Scenario:
             found = Scenario(parse_dat(content, Path(filename).stem))
         elif re.search(r'"format"\s*:\s*"bacap-edu scenario"', content):
             found = parse_scenario(content)
+        elif is_choices(data):
+            raise InputError(
+                "this holds the choices for a call list, and no calls. Give both (--choices FILE)"
+            )
+        elif not re.search(r'"format"\s*:\s*"bacap-edu', content) and re.match(r"\s*[\[{]", content):
+            raise InputError(
+                'this JSON was not saved by bacap-edu: it has no "format": "bacap-edu instance". Bring a call list '
+                "instead: a CSV file or an Excel workbook with a row for each call, and columns for the ship's name, "
+                "length, arrival and departure"
+            )
         else:
             found = Scenario(instance_from(loads("instance", content)))
         if reading.cranes:

@@ -18,7 +18,7 @@ def within(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(str(error) if str(error).startswith(place) else f"{place}: {error}") from None
+        raise type(error)(str(error) if str(error).startswith(place) else f"{place}: {error}") from None
 
 
 def number(

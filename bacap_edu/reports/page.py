@@ -7,7 +7,7 @@ from html import escape
 from typing import Any
 
 from ..files.scenario import Scenario
-from ..port.instance import Instance
+from ..port.instance import DOUBT, Instance
 from ..port.objectives import Prices
 from ..port.result import Result
 from ..views import berth_chart, front_chart
@@ -22,6 +22,7 @@ STYLE = """<style>
 div.bacap p, div.bacap ul { margin: 4px 0; }
 div.bacap p.headline { font-size: 16px; padding: 6px 10px; background: #0072B214;
                        border-left: 4px solid #0072B2; }
+div.bacap div.doubts { padding: 2px 10px; background: #E69F0018; border-left: 4px solid #E69F00; }
 div.bacap table.figures { border-collapse: collapse; margin: 4px 0; font-size: 13px;
                           table-layout: auto; width: 100%; }
 div.bacap table.figures :is(td, th) { padding: 2px 8px; text-align: right; max-width: none; }
@@ -57,7 +58,7 @@ def bullets(caption: str, lines: Iterable[str]) -> Markup:
 
 def without_flags(words: str) -> str:
     """A note or an error, without its pointers to the command line."""
-    return re.sub(r" \(--[^()]*\)", "", words)
+    return re.sub(r' \(--(?:"[^"]*"|[^()"])*\)', "", words)
 
 
 def _amount(name: str, x: float, sign: str = "") -> str:
@@ -113,9 +114,11 @@ def headline(name: str, rows: Mapping[str, Mapping[str, float]]) -> Markup:
     return Markup(f'<p class="headline"><b>{escape(name)}</b>: {words}</p>')
 
 
-def clock(instance: Instance, hours: float) -> str:
+def clock(instance: Instance, hours: float, year: bool = False) -> str:
     """A time for reading: on the calendar, if the instance has one."""
-    return f"{moment(instance, round(hours * 60) / 60):%d %b %H:%M}" if instance.origin else f"{hours:.1f} h"
+    if not instance.origin:
+        return f"{hours:.1f} h"
+    return moment(instance, round(hours * 60) / 60).strftime("%d %b %Y %H:%M" if year else "%d %b %H:%M")
 
 
 def advice(results: Sequence[Result]) -> Markup:
@@ -163,13 +166,20 @@ def diagrams(results: Sequence[Result], hours: tuple[float, float]) -> tuple[Any
     )
 
 
+def doubts(instance: Instance) -> str:
+    """What in the data cannot be so, to stand above the results."""
+    lines = [without_flags(note.removeprefix(DOUBT)) for note in instance.doubts]
+    listed = bullets("Check these in the list first", (line[0].upper() + line[1:] for line in lines if line))
+    return f'<div class="doubts">{listed}</div>' if lines else ""
+
+
 def summary(scenario: Scenario, results: Sequence[Result]) -> list[Any]:
     """The headline, the totals, and how far each result can be trusted."""
     rows = figure_rows(results, scenario.settings.prices)
     assumed = sum("Assumed" in note for note in scenario.base.notes)
     pointer = f" <b>Assumptions behind these figures: {assumed}, listed at the end.</b>" if assumed else ""
     return [
-        Markup(STYLE + headline(scenario.base.name, rows)),
+        Markup(STYLE + doubts(scenario.base) + headline(scenario.base.name, rows)),
         *([comparison("", rows, [("CAT", "VAT")])] if rows else []),
         Markup(f"<p>{escape(' '.join(map(standing, results)))}{pointer}</p>"),
     ]
@@ -178,9 +188,8 @@ def summary(scenario: Scenario, results: Sequence[Result]) -> list[Any]:
 def details(scenario: Scenario, results: Sequence[Result]) -> list[Any]:
     """What the figures rest on, and the advice for each vessel."""
     planned = [r for r in results if r.plans]
-    notes = bullets(
-        "What these figures rest on", [*map(without_flags, scenario.base.notes), scenario.settings.describe()]
-    )
+    rest = [without_flags(note) for note in scenario.base.notes if not note.startswith(DOUBT)]
+    notes = bullets("What these figures rest on", [*rest, scenario.settings.describe()])
     return [*([advice(planned)] if planned else []), notes]
 
 
