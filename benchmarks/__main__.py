@@ -19,6 +19,7 @@ NAMES = [
     "caps",
     "limits",
     "scale",
+    "lists",
     "startup",
     "panels",
     "explorer",

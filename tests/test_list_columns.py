@@ -130,6 +130,13 @@ def test_unknown_headers_get_a_proposal_from_their_values():
     assert any("Alus for name, Kiinni for berthed" in note for note in notes)
 
 
+def test_a_row_of_units_and_a_total_are_no_calls():
+    content = "name,LOA,eta,handling\n,[ft],,min\nAda,1000,1,90\nTotal,1000,,90"
+    instance = read(content, terminals=b"name,length\nA,400\nB,100\nTOTAL,500")
+    assert [(v.length_m, *v.handling_h.values()) for v in instance.vessels] == [(304.8, 1.5)]
+    assert instance.port.length_m == 500
+
+
 def test_extra_cells_do_not_lose_the_call():
     instance = read("name,loa,eta,handling,remark\nAda,100,1,2,tug,2 pilots\nBo,100,5,2")
     assert len(instance.vessels) == 2 and "row 2: cells beyond the last column" in instance.doubts[0]

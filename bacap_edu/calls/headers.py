@@ -219,7 +219,8 @@ class Layout:
 
     def proposals(self) -> dict[str, str]:
         """For each important column that no header gave, one of theirs whose values look right."""
-        unused, proposed = self.unused(), {}
+        known = {k for ours in self.known if ours != "name" for k in self.candidates(ours)}
+        unused, proposed = [k for k in self.unused() if k not in known], {}
         dated = sorted(
             (k for k in unused if self.shape(k) in ("day", "moment")), key=lambda k: min(self._dates(k))
         )

@@ -13,6 +13,7 @@ from .columns import ARRIVAL_COLUMNS, EXTRAS, Column
 from .headers import Layout
 from .table import Row, trimmed
 
+TOTALS = {"total", "totals", "totales", "grandtotal", "subtotal", "sum", "summe", "gesamt", "합계", "총계"}
 WINDOW_ENDS = ("etd", "atd", "due", "latest", "closes_h")  # these take the end of a window; others, its start
 
 
@@ -108,20 +109,22 @@ class Converter:
         )
 
     def data_rows(self, rows: list[Row]) -> list[Row]:
-        """The rows, less those that hold only a remark or repeat the header."""
+        """The rows, less those that hold only a remark or a total, or repeat the header."""
         found, cell, header = self.layout.found, self.table.cell, self.table.header
         telling = [at[0] for ours, at in found.items() if ours not in ("terminal", "type")]
         kept, remarks, repeats = [], [], []
         for n, row in rows:
             first = next((k for k in telling if cell(row, k) is not None), None)
-            if first is None or (words(row[0]).lstrip()[:1] == "#" and not any(trimmed(row)[1:])):
+            total = squeeze(cell(row, found["name"][0])) in TOTALS
+            if first is None or total or (words(row[0]).lstrip()[:1] == "#" and not any(trimmed(row)[1:])):
                 remarks.append((n, " ".join(words(c) for c in trimmed(row) if c is not None)[:80]))
             elif all(squeeze(cell(row, k)) == squeeze(header[k]) for k in telling):
                 repeats.append(n)
             else:
                 kept.append((n, row))
         self.notes += [
-            f"Row {n} holds only a remark, and was not read: {remark}" for n, remark in remarks[:12]
+            f"Row {n} holds only a remark or a total, and was not read: {remark}"
+            for n, remark in remarks[:12]
         ]
         if remarks[12:]:
             self.notes.append(f"So do {name_rows([n for n, _ in remarks[12:]])}.")

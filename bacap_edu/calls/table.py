@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 from ..disk import decode_as
 from ..port.values import InputError
-from .cells import squeeze, words
+from .cells import HOURS, KNOTS, METRES, MILES, squeeze, words
 from .columns import BARE_CLOCK, BARE_DAY
 from .times import EXCEL_ZERO
 from .workbook import Workbook
@@ -20,6 +20,8 @@ from .workbook import Workbook
 MAX_ROWS = 100_000
 MAX_COLUMNS = 500
 HEADER_ROWS = 50  # the header is looked for among this many rows
+
+UNITS = {*METRES, *HOURS, *KNOTS, *MILES}
 
 Row = tuple[int, list[Any]]
 Likeness = Callable[[list[Any]], int]
@@ -169,7 +171,20 @@ def _split(
 
 
 def _two_rows(upper: list[Any], lower: list[Any]) -> list[Any] | None:
-    """A header such as "Arrival" that spans "Date" and "Time" in the row below, as "Arrival Date" and so on."""
+    """A header such as "Arrival" that spans "Date" and "Time" in the row below, as "Arrival Date" and so on.
+
+    A row of units below the header joins it too.
+    """
+    filled = [cell for cell in lower if cell is not None]
+    if (
+        lower[0] is None
+        and any(squeeze(cell) in METRES for cell in filled)
+        and not re.search(r"\d", str(filled))
+    ):
+        pairs = zip_longest(upper, lower)
+        return [
+            f"{top} ({unit.strip('()[]')})" if top and squeeze(unit) in UNITS else top for top, unit in pairs
+        ]
     parts = [bool(BARE_DAY.fullmatch(squeeze(c)) or BARE_CLOCK.fullmatch(squeeze(c))) for c in lower]
     if sum(parts) < 2:
         return None

@@ -125,6 +125,8 @@ class Form:
             field.min, field.max = min(field.min, values[name]), max(field.max, values[name])
         for name, field in self.fields.items():
             field.value = values[name]
+            if values[name] is None:  # to a drop-down list, that means no option, and not the first
+                field.index = 0
 
     def show_columns(self, layout: Layout) -> None:
         """List the file's headers and first rows, and which is read as what."""

@@ -1,5 +1,6 @@
 """The top of the explorer's page: choosing or uploading the calls, and correcting how they are read."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -200,7 +201,7 @@ class Loader:
             still = (
                 [f"The figures below are still those of {self._shown}, as last read."] if self._shown else []
             )
-            self._say("\n".join([*self._news, str(error), *still]), "alert", "#c62828")
+            self._say("\n".join([*self._news, _brief(error), *still]), "alert", "#c62828")
             if not any(
                 words in str(error) for words in ("--from", "--length-m", "--skip-bad-rows", "--handling-h")
             ):
@@ -229,6 +230,11 @@ def _button(label: str, act: Callable[[], None]) -> Any:
     button = widgets.Button(description=label, button_style="warning", layout={"display": "none"})
     button.on_click(lambda _: act())
     return button
+
+
+def _brief(error: InputError) -> str:
+    """An error without the lists of dates and values that the pickers show."""
+    return re.sub(r"(?s)Choose fewer\.\n.*", "Choose dates or values below.", str(error))
 
 
 def _has(layout: Layout, theirs: str) -> bool:
