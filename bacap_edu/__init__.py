@@ -10,12 +10,13 @@ from .files.saved import load_plan, save
 from .files.sources import load
 from .methods import solve
 from .port.checker import check
-from .port.fuel import Engines, FuelLaw
+from .port.fuel import Engines, FuelLaw, Machinery
 from .port.instance import Instance, Port, Terminal, Vessel
 from .port.objectives import Prices, evaluate
 from .port.plan import Call, Plan
 from .port.result import Result
 from .port.values import InputError
+from .studies.savings import saving
 
 __all__ = [
     "Call",
@@ -23,6 +24,7 @@ __all__ = [
     "FuelLaw",
     "InputError",
     "Instance",
+    "Machinery",
     "Plan",
     "Port",
     "Prices",
@@ -34,5 +36,6 @@ __all__ = [
     "load",
     "load_plan",
     "save",
+    "saving",
     "solve",
 ]

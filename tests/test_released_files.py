@@ -50,9 +50,10 @@ def test_a_bundled_instance_and_its_plan():
     assert evaluate(instance, plan).total() == pytest.approx(8130)
 
 
-def test_the_call_list_itself_gives_the_same_port_and_vessels():
+def test_the_call_list_itself_gives_the_same_port_and_vessels_with_the_papers_ships():
     then = load(FORMAT_1 / "calls-instance.json")
-    now = load(FORMAT_1 / "calls.csv", terminals=FORMAT_1 / "terminals.csv", cranes=6, flexible_cranes=True)
+    port = {"terminals": FORMAT_1 / "terminals.csv", "cranes": 6, "flexible_cranes": True}
+    now = load(FORMAT_1 / "calls.csv", **port, ships="paper")
     assert (now.port, now.vessels, now.origin) == (then.port, then.vessels, then.origin)
 
 

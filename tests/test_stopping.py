@@ -24,6 +24,14 @@ from bacap_edu.studies import sweep, whatif
 ENDLESS = {"nsga2": {"iterations": 10**9}, "mosa": {"iterations": 10**9}}
 
 
+@pytest.fixture(autouse=True)
+def as_in_a_terminal():
+    """A job in the background ignores Ctrl+C, and these solves would run to their limits."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def interrupt_at(monkeypatch, owner, name):
     """Press Ctrl+C, once, when the solve first gets to this function."""
     original, pressed = getattr(owner, name), []
@@ -37,10 +45,10 @@ def interrupt_at(monkeypatch, owner, name):
 
 
 @pytest.mark.parametrize("method", sorted(METHODS.keys() - {"fcfs"}))
-def test_ctrl_c_ends_a_solve_of_a_year_with_its_best_plan(monkeypatch, method):
+def test_ctrl_c_ends_a_long_solve_with_its_best_plan(monkeypatch, method):
     solve(load("one-quay"))
     interrupt_at(monkeypatch, Decoder, "build")
-    result = solve(load("rajaee-10"), method, time_limit=3e7, **ENDLESS.get(method, {}))
+    result = solve(load("rajaee-10"), method, time_limit=120, **ENDLESS.get(method, {}))
     assert result.status == "feasible" and result.message.startswith("Interrupted: this is the")
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert solve(load("one-quay"), "cat").status == "optimal"  # the next solve is its own
@@ -55,7 +63,7 @@ def test_ctrl_c_reaches_a_solver_that_is_running(monkeypatch, method):
         return supervised(work, halt, deadline)
 
     monkeypatch.setattr(backends, "_supervised", press_soon)
-    result = solve(queue(25, 2), method, time_limit=3e7)
+    result = solve(queue(25, 2), method, time_limit=120)
     assert result.status == "feasible" and "Interrupted" in result.message and result.bound < result.objective
     for thread in threading.enumerate():
         if thread.name == clock.SOLVER_THREAD:
@@ -88,7 +96,7 @@ sys.exit(main())"""
         "solve",
         "rajaee-5",
         "--method=vat",
-        "--time-limit=1e7",
+        "--time-limit=120",
         "--json",
         "--out",
         tmp_path / "plan.json",

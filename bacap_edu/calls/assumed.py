@@ -6,9 +6,10 @@ from dataclasses import replace
 from statistics import median
 from typing import Any
 
-from ..port.fuel import CLASS_LAWS, Engines, FuelLaw
+from ..port.fuel import CLASS_LAWS, Engines, FuelLaw, Machinery
 from ..port.instance import MAX_CRANES, Vessel
 from ..port.values import InputError, whole
+from . import ships
 from .doubts import Calls
 from .reading import Reading
 from .records import Record, name_rows
@@ -68,7 +69,9 @@ class Defaults:
             record.require("length_m")
             return None
         length = self._or(given, "length_m", self.length_m or 0, f"a length of {self.length_m or 0:g} m")
-        voyage = self._voyage(given)
+        size = self._size(record, length) if self.reading.ships == "sized" else None
+        unknown = self.reading.ships == "sized" and not size
+        voyage = {} if unknown and not given.keys() >= {"c0", "c1", "mu"} else self._voyage(given, size)
         kind = given.get("class", "").lower()
         if kind not in CLASS_LAWS:
             reason = "a class other than feeder, medium or jumbo gives way to " if kind else ""
@@ -84,7 +87,6 @@ class Defaults:
         due, due_words = given.get("etd", 0), "due to leave at the ETD"
         if due <= eta:
             due, due_words = eta + hours, "due to leave at the ETA plus the handling time"
-        power = "four auxiliary engines at half load, each of 300, 600 or 900 kW by class"
         vessel = Vessel(
             name,
             length_m=length,
@@ -94,14 +96,10 @@ class Defaults:
             vessel_class=kind,
             draft_m=self._or(given, "draft_m", 0.0, "no draft, so any terminal is deep enough"),
             teu=self._or(given, "teu", 0.0, "no cargo that counts towards a terminal's bounds"),
-            wait_cost=self._or(
-                given, "wait_cost", Vessel.wait_cost, f"waiting costs ${Vessel.wait_cost:g} an hour"
-            ),
-            late_cost=self._or(
-                given, "late_cost", Vessel.late_cost, f"lateness costs ${Vessel.late_cost:g} an hour"
-            ),
-            engines=Engines(self._or(given, "engine_kw", ENGINE_KW[kind], power)),
-            fuel_law=self._law(given, CLASS_LAWS[kind]) if voyage else None,
+            **self._costs(given, size),
+            **self._in_port(given, kind, size),
+            fuel_law=self._law(given, size, kind, voyage, eta) if voyage else None,
+            preferred_m=given.get("preferred_m"),
             terminals=given.get("terminals"),
             ship_type=given.get("type"),
             moves=given.get("moves"),
@@ -119,6 +117,64 @@ class Defaults:
         if ours not in given:
             self._used.append(words)
         return given.get(ours, default)
+
+    def _size(self, record: Record, length_m: float) -> ships.Size | None:
+        """The ship's figures by its size; None for what is not a container ship."""
+        given = record.values
+        container = ships.is_container_ship(given["type"]) if "type" in given else True
+        if container is False:
+            own = (
+                "only the list's own figures count"
+                if given.keys() >= {"c0", "c1", "mu"}
+                else "no fuel is counted"
+            )
+            record.doubts.append(
+                f"by its {record.headers['type']} this is no container ship, and the tables have none of its kind, "
+                f"so {own}. Columns c0, c1 and mu can give a ship's own fuel law"
+            )
+            return None
+        if container is None:
+            record.doubts.append(
+                f"we do not know this {record.headers['type']}, and sized it as a container ship"
+            )
+        words = "a container ship, with the capacity that goes with its length (OpenTISim; our own rule under 215 m)"
+        teu = self._or(given, "capacity_teu", ships.capacity_teu(length_m), words)
+        if length_m < ships.SHORTEST_M or teu > ships.MOST_TEU:
+            which, way = ("larger", "up") if teu > ships.MOST_TEU else ("smaller", "down")
+            record.doubts.append(
+                f"the ship is {which} than any container ship in the tables, so its figures are scaled {way} and rough"
+            )
+        return ships.sized(teu)
+
+    def _costs(self, given: dict[str, Any], size: ships.Size | None) -> dict[str, Any]:
+        wait = Vessel.wait_cost, f"waiting costs ${Vessel.wait_cost:g} an hour"
+        late = Vessel.late_cost, f"lateness costs ${Vessel.late_cost:g} an hour"
+        if size:
+            wait = (
+                round(size.hire_per_h, 2),
+                "an hour of waiting costs the hire of a ship of its size (LINERLIB)",
+            )
+            late = (
+                ships.LATE_OVER_WAIT * wait[0],
+                f"an hour of lateness costs {ships.LATE_OVER_WAIT} hours' hire",
+            )
+        return {
+            "wait_cost": self._or(given, "wait_cost", *wait),
+            "late_cost": self._or(given, "late_cost", *late),
+        }
+
+    def _in_port(self, given: dict[str, Any], kind: str, size: ships.Size | None) -> dict[str, Any]:
+        if self.reading.ships == "paper":
+            power = "four auxiliary engines at half load, each of 300, 600 or 900 kW by class"
+            return {"engines": Engines(self._or(given, "engine_kw", ENGINE_KW[kind], power))}
+        loads = size.machinery if size else Machinery(0.0, 0.0)
+        if size and not given.keys() >= {"engine_kw", "boiler_kw"}:
+            self._used.append("the auxiliary and boiler loads of its size (US EPA)")
+        if "engine_kw" in given:
+            kw = Engines(given["engine_kw"]).load_kw
+            loads = replace(loads, anchor_kw=kw, berth_kw=kw)
+        self._used += ["fuel with 0.5% sulphur at sea and 0.1% in port"] * bool(size)
+        return {"machinery": replace(loads, boiler_kw=given["boiler_kw"]) if "boiler_kw" in given else loads}
 
     def _handling(self, given: dict[str, Any], cranes: int) -> float:
         if "handling_h" in given:
@@ -138,14 +194,14 @@ class Defaults:
         self._used.append(words)
         return hours
 
-    def _voyage(self, given: dict[str, Any]) -> dict[str, Any]:
+    def _voyage(self, given: dict[str, Any], size: ships.Size | None) -> dict[str, Any]:
         eta, distance, speed = given["eta"], given.get("distance_nm"), given.get("speed_kn")
         if distance == 0 or (distance is None and self.reading.voyage_h == 0):
             self._used.append("no voyage, so the arrival is fixed and no fuel is counted")
             return {}
         slowest, fastest = (
-            given.get("min_speed_kn", Vessel.min_speed_kn),
-            given.get("max_speed_kn", Vessel.max_speed_kn),
+            given.get("min_speed_kn", size.lowest_kn if size else Vessel.min_speed_kn),
+            given.get("max_speed_kn", size.top_kn if size else Vessel.max_speed_kn),
         )
         if speed is None and distance and self.in_hours and eta * slowest <= distance <= eta * fastest:
             self._used.append("the voyage begins at hour 0, so its speed is the distance over the ETA")
@@ -166,20 +222,34 @@ class Defaults:
             self._used.append(
                 "no earliest or latest arrival, other than hour 0 and what the speed limits allow"
             )
+        lowest = (
+            "the lowest speed of its size, 10 to 12 kn (LINERLIB)"
+            if size
+            else f"a lowest speed of {slowest:g} kn"
+        )
+        top = "the top speed of its size (US EPA)" if size else f"a top speed of {fastest:g} kn"
         return {
             "distance_nm": distance,
             "sails_h": eta - distance / speed,
-            "min_speed_kn": self._or(
-                given, "min_speed_kn", min(slowest, speed), f"a lowest speed of {slowest:g} kn"
-            ),
-            "max_speed_kn": self._or(
-                given, "max_speed_kn", max(fastest, speed), f"a top speed of {fastest:g} kn"
-            ),
+            "min_speed_kn": self._or(given, "min_speed_kn", min(slowest, speed), lowest),
+            "max_speed_kn": self._or(given, "max_speed_kn", max(fastest, speed), top),
             "earliest_h": max(0.0, given.get("earliest", 0.0)),
             "latest_h": given.get("latest", math.inf),
         }
 
-    def _law(self, given: dict[str, Any], usual: FuelLaw) -> FuelLaw | None:
+    def _sized_law(self, given: dict[str, Any], usual: FuelLaw, speed_kn: float) -> FuelLaw:
+        """Whatever the list leaves out keeps what a ship of this size burns at its speed."""
+        if not given.keys() >= {"c0", "c1", "mu"}:
+            self._used.append("a cubic fuel law from the engine and top speed of its size (US EPA)")
+        mu = given.get("mu", usual.mu)
+        return FuelLaw(given.get("c0", usual.c0), given.get("c1", usual.c1 * speed_kn ** (usual.mu - mu)), mu)
+
+    def _law(
+        self, given: dict[str, Any], size: ships.Size | None, kind: str, voyage: dict[str, Any], eta: float
+    ) -> FuelLaw | None:
+        if size:
+            return self._sized_law(given, size.law, voyage["distance_nm"] / (eta - voyage["sails_h"]))
+        usual = CLASS_LAWS[kind]
         if not given.keys() & {"c0", "c1", "mu"}:
             self._used.append("the fuel law of its class, from Sharifi et al. (2023)")
             return None

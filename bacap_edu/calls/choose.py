@@ -41,9 +41,8 @@ def spelt(value: str, there: Iterable[str]) -> list[str]:
 def offered(layout: Layout) -> list[int]:
     """The columns that are worth choosing rows by, the likeliest first."""
     first = [k for ours in ("type", "terminal") for k in layout.found.get(ours, ())]
-    few = (
-        k for k in layout.unused() if not layout.shape(k) and 1 < len(set(layout.sample(k))) <= MOST_VALUES
-    )
+    samples = {k: layout.sample(k) for k in layout.unused() if not layout.shape(k)}
+    few = (k for k, cells in samples.items() if 1 < len(set(cells)) <= min(MOST_VALUES, max(3, len(cells) / 2)))
     return [*first, *few]
 
 

@@ -146,6 +146,11 @@ CALL_COLUMNS = {
     "engine_kw": Column(
         "Engine power", "amount", "engine enginepower auxiliarypower", {"kw": 1.0, "hp": 0.7457}
     ),
+    "boiler_kw": Column("Boiler load", "amount", "boiler boilerpower boilerload", {"kw": 1.0}),
+    "capacity_teu": Column(
+        "Capacity (TEU)", "positive", "capacity teucapacity nominalteu", {"teu": 1.0}, SHIP
+    ),
+    "preferred_m": Column("Preferred position", "amount", "preferredposition", METRES),
     "c0": Column("Fuel law: c0", "amount", "c0"),
     "c1": Column("Fuel law: c1", "positive", "c1"),
     "mu": Column("Fuel law: mu", "positive", "mu μ"),
@@ -164,9 +169,10 @@ TERMINAL_COLUMNS = {
     "closes_h": _time("Closes", "closes close closing", ""),
     "min_teu": Column("Least cargo", "amount", "minteu"),
     "max_teu": Column("Most cargo", "amount", "maxteu"),
+    "shore_power": Column("Shore power", "text", "shorepower coldironing ops amp landstrom 육상전원"),
 }
 ARRIVAL_COLUMNS = ("eta", "ata", "berthed")  # a call's arrival is the first of these that it gives
 # What a plan can do without. A cell here that cannot be read is a doubt, and not a bad row.
-EXTRAS = ("ata", "berthed", "atd", "moves", "terminal", "type")
+EXTRAS = ("ata", "berthed", "atd", "moves", "terminal", "type", "boiler_kw", "capacity_teu", "preferred_m")
 BARE_DAY, BARE_CLOCK = (re.compile(_any(words) + r"\d?") for words in (DAY, CLOCK))
 PARTS_OF_MOVES = re.compile(_any(DISCHARGED)), re.compile(_any(LOADED))

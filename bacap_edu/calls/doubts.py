@@ -105,6 +105,6 @@ def _mixed_types(calls: Calls) -> list[str]:
         ", ".join(f"{name} ({n})" for name, n in types.most_common(6)),
     )
     return [
-        f"the calls are of {len(types)} types, and all are planned alike: {listed}{', ...' * (len(types) > 6)}. "
+        f"the calls are of {len(types)} types, and all take quay and cranes: {listed}{', ...' * (len(types) > 6)}. "
         f'Choose by {header} to plan only some (--where or --without "{header}=VALUE")'
     ]

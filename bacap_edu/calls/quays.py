@@ -18,6 +18,9 @@ from .reading import Reading
 from .records import Converter, Record, name_rows, report, to_hours
 from .table import Row, read_table
 
+YES = {"yes", "y", "true", "1", "x", "si", "sim", "oui", "ja", "예", "유"}
+NO = {"no", "n", "false", "0", "nao", "non", "nein", "아니오", "무"}
+
 
 def given_terminals(reading: Reading, origin: datetime | None) -> tuple[list[Terminal], list[str]]:
     """The terminals that the reading names, if any, and notes on how they were read."""
@@ -49,6 +52,10 @@ def _read_terminals(
         record.require("length_m")
         if record.values.get("name") in terminals:
             record.fault("name", "is the name of an earlier terminal")
+        if (answer := squeeze(record.values.get("shore_power", "no"))) in YES | NO:
+            record.values["shore_power"] = answer in YES
+        else:
+            record.fault("shore_power", "is neither yes nor no")
         if "beyond" in record.cells:
             record.faults.append(record.cells["beyond"])
         if origin and "opens_h" in record.values:

@@ -11,7 +11,7 @@ from .columns import CALL_COLUMNS
 from .headers import Layout, likeness
 from .reading import Reading
 from .records import Converter, Record, first_midnight, name_rows, report, to_hours
-from .table import read_table
+from .table import MAX_ROWS, read_table
 
 MAX_CALLS = 2000
 
@@ -20,10 +20,13 @@ class BadRows(InputError):
     """Some rows cannot be used, though others can. `skip_bad_rows` goes on without them."""
 
 
-def parse_calls(data: bytes, filename: str, reading: Reading, most: int = MAX_CALLS) -> Instance:
-    """The instance in a call list's bytes. Its notes list every doubt, every default and every row left out."""
+def parse_calls(data: bytes, filename: str, reading: Reading, histories: bool = False) -> Instance:
+    """The instance in a call list's bytes. Its notes list every doubt, every default and every row left out.
+
+    With `histories`, a list that has berthing times may be longer than can be planned.
+    """
     listing = CallList(data, filename, reading)
-    return listing.instance(listing.layout(reading), reading, most)
+    return listing.instance(listing.layout(reading), reading, histories)
 
 
 class CallList:
@@ -46,13 +49,13 @@ class CallList:
         with within(self.filename):
             return Layout(self.table, CALL_COLUMNS, reading.columns)
 
-    def instance(self, layout: Layout, reading: Reading, most: int = MAX_CALLS) -> Instance:
+    def instance(self, layout: Layout, reading: Reading, histories: bool = False) -> Instance:
         """Choose rows, read them, and assume the rest. One error asks for all that is known to be lacking."""
         self.chooser, asks = None, _asks(layout, reading)
         with within(self.filename):
             try:
                 if layout.found.keys() >= {"name", "eta"}:
-                    instance = self._read(layout, reading, most, rehearsal=bool(asks))
+                    instance = self._read(layout, reading, histories, rehearsal=bool(asks))
             except InputError as error:
                 if not asks:
                     raise
@@ -61,9 +64,10 @@ class CallList:
                 raise InputError("\n".join(asks))
         return instance
 
-    def _read(self, layout: Layout, reading: Reading, most: int, rehearsal: bool) -> Instance:
+    def _read(self, layout: Layout, reading: Reading, histories: bool, rehearsal: bool) -> Instance:
         converter = Converter(layout, reading.day_first, reading.decimal)
         self.chooser = chooser = Chooser(converter, reading)
+        most = MAX_ROWS if histories and "berthed" in layout.found else MAX_CALLS
         if len(chooser.rows) > 3 * most:  # repeats and bad rows will not bring that under the limit
             raise chooser.too_many(len(chooser.rows), most)
         assumed = [name for name in ("length_m", "handling_h") if getattr(reading, name)]

@@ -13,6 +13,7 @@ from .columns import CALL_COLUMNS
 
 SPEED_KN = 16.0
 VOYAGE_H = 48.0
+SHIPS = ("sized", "paper")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Reading:
     With `flexible_cranes`, a vessel may get other numbers of cranes, and its handling time follows.
     `where` keeps, and `without` drops, the rows that have a value, or one of several, under a header.
     `from_date` and `to_date` go by arrival, and both days count. `length_m` and `handling_h` fill in gaps.
+    `ships` is "sized", for real container ships by their length, or "paper", for the paper's three classes.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -44,6 +46,7 @@ class Reading:
     to_date: date | str | None = None
     length_m: float | None = None
     handling_h: float | None = None
+    ships: str = "sized"
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping) or not all(
@@ -64,6 +67,7 @@ class Reading:
                 number(what, getattr(self, name), above=0, most=most)
         if self.cranes is not None:
             whole("The number of cranes", self.cranes, least=1, most=MAX_CRANES)
+        choice("ships", self.ships, SHIPS)
         if self.decimal is not None:
             choice("The decimal mark", self.decimal, DECIMAL_MARKS)
         for name in "encoding", "sheet":

@@ -227,7 +227,14 @@ def first_midnight(records: list[Record]) -> datetime | None:
     style = Counter(_style(arrival) for _, arrival in arrivals).most_common(1)[0][0] if arrivals else "hours"
     if style == "hours":
         return None
-    usual = [(bool(record.faults), arrival) for record, arrival in arrivals if _style(arrival) == style]
+    histories = (
+        (r, r.values[o])
+        for r, _ in arrivals
+        if "berthed" in r.values
+        for o in ARRIVAL_COLUMNS
+        if o in r.values
+    )
+    usual = [(bool(record.faults), when) for record, when in [*arrivals, *histories] if _style(when) == style]
     return min(usual)[1].replace(hour=0, minute=0, second=0)
 
 

@@ -5,7 +5,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ..disk import read_bytes
@@ -86,26 +86,40 @@ def _parser() -> argparse.ArgumentParser:
     explore.set_defaults(run=_explore)
 
     plan = commands.add_parser("solve", help="plan an instance")
-    plan.add_argument(
-        "instance", help="a bundled name, a saved instance or scenario, a benchmark .dat file or a call list"
-    )
     plan.add_argument("--method", choices=METHODS, default="search", help="default: search")
     plan.add_argument("--arrivals", choices=ARRIVALS, help="default: variable, except for fcfs and cat")
     plan.add_argument("--time-limit", type=float, metavar="S")
-    plan.add_argument("--seed", type=int, default=0, metavar="N")
-    plan.add_argument("--fuel-price", type=float, metavar="USD_PER_T", help=f"default: {Prices.fuel:g}")
-    plan.add_argument("--carbon-price", type=float, metavar="USD_PER_T", help=f"default: {Prices.carbon:g}")
-    plan.add_argument("--json", action="store_true", help="print one JSON object instead of a summary")
-    plan.add_argument(
+    _add_planning_flags(plan, solving.run_solve)
+
+    saving = commands.add_parser("saving", help="what just-in-time arrival would save")
+    saving.add_argument("--faster", action="store_true", help="let the re-planned port ask ships to speed up")
+    _add_planning_flags(saving, solving.run_saving)
+    add_course_command(commands)
+    return parser
+
+
+def _add_planning_flags(command: argparse.ArgumentParser, run: Callable[[argparse.Namespace], int]) -> None:
+    add = command.add_argument
+    add("instance", help="a bundled name, a saved instance or scenario, a benchmark .dat file or a call list")
+    add("--seed", type=int, default=0, metavar="N")
+    add("--fuel-price", type=float, metavar="USD_PER_T", help=f"default: {Prices.fuel:g}")
+    add("--carbon-price", type=float, metavar="USD_PER_T", help=f"default: {Prices.carbon:g}")
+    add("--shore-power", action="store_const", const=True, help="every terminal offers it")
+    add(
+        "--grid-co2",
+        type=float,
+        metavar="KG_PER_KWH",
+        help="for the cranes and shore power in the port's account",
+    )
+    add("--json", action="store_true", help="print one JSON object instead of a summary")
+    add(
         "--out",
         type=Path,
         metavar="FILE",
         help="a new file: the plan (.csv, .xlsx), scenario (.json) or report (.html)",
     )
-    add_list_flags(plan)
-    plan.set_defaults(run=solving.run)
-    add_course_command(commands)
-    return parser
+    add_list_flags(command)
+    command.set_defaults(run=run)
 
 
 def _explore(args: argparse.Namespace) -> int:

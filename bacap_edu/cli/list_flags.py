@@ -1,4 +1,4 @@
-"""The command line's flags for call lists, which `solve` and `explore` share."""
+"""The command line's flags for call lists, which `solve`, `saving` and `explore` share."""
 
 import argparse
 import sys
@@ -6,7 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from ..calls.cells import DECIMAL_MARKS
-from ..calls.reading import SPEED_KN, VOYAGE_H, Reading
+from ..calls.reading import SHIPS, SPEED_KN, VOYAGE_H, Reading
 from ..disk import write_bytes
 from ..files.choices import dump_choices
 from ..files.sources import make_reading
@@ -35,6 +35,7 @@ def add_list_flags(command: argparse.ArgumentParser) -> None:
         metavar="H",
         help="for calls without a departure, a handling time or moves",
     )
+    add("--ships", choices=SHIPS, help="sized from their length (default), or the paper's three classes")
     add("--speed-kn", type=float, metavar="KN", help=f"for calls without a speed (default: {SPEED_KN:g})")
     add("--voyage-h", type=float, metavar="H", help=f"for calls without a distance (default: {VOYAGE_H:g})")
     add("--flexible-cranes", action="store_const", const=True, help="let crane counts change handling times")

@@ -1,4 +1,4 @@
-"""`bacap-edu solve`: planning, printing and writing."""
+"""`bacap-edu solve` and `saving`: planning, printing and writing."""
 
 import argparse
 import json
@@ -15,23 +15,77 @@ from ..files.scenario import Scenario
 from ..files.sources import load_scenario
 from ..methods import solve
 from ..port import clock
+from ..port.changes import as_it_happened, has_history
 from ..port.checker import check
+from ..port.instance import DOUBT, Instance
 from ..port.result import Result
+from ..port.tables import frame
 from ..reports import figures
+from ..studies.savings import NoBaseline, from_results, measured, three_plans
 from .list_flags import list_options, save_choices
 
+FLAGS = ("fuel_price", "carbon_price", "grid_co2", "shore_power")  # the settings that have one
 
-def run(args: argparse.Namespace) -> int:
+
+def _scenario(args: argparse.Namespace, histories: bool = False) -> Scenario:
+    """What the arguments name, with their settings. An --out that cannot be written is refused first."""
     if args.out:
         from ..reports import exports  # which brings in the charts
 
         exports.check_target(args.out)
-    scenario = load_scenario(args.instance, **list_options(args))
+    scenario = load_scenario(args.instance, histories, **list_options(args))
     save_choices(args)
     for doubt in scenario.base.doubts if args.json else ():
         print(doubt, file=sys.stderr)
-    prices = {name: x for name in ("fuel_price", "carbon_price") if (x := getattr(args, name)) is not None}
-    scenario = replace(scenario, settings=replace(scenario.settings, **prices))
+    given = {name: x for name in FLAGS if (x := getattr(args, name)) is not None}
+    return replace(scenario, settings=replace(scenario.settings, **given))
+
+
+def _show(words: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(words.encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough; the file is still wanted
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+def run_saving(args: argparse.Namespace) -> int:
+    """`bacap-edu saving`"""
+    scenario = _scenario(args, histories=True)
+    settings = replace(scenario.settings, no_faster=not args.faster)
+    try:
+        with _solvers_talk_on_stderr():
+            instance = settings.apply(as_it_happened(scenario.base))
+            found = three_plans(instance, settings.prices, True, args.seed, scenario.plans.get("fixed"))
+    except NoBaseline as error:
+        nothing = {"summary": str(error), **dict.fromkeys(figures.PLANS)}
+        _show(json.dumps(nothing) if args.json else str(error))
+        return 1
+    if args.json:
+        _show(json.dumps(figures.saving_dict(found, settings.grid_co2), allow_nan=False))
+    else:
+        totals = frame({"": name, **row} for name, row in figures.saving_totals(found).items()).round(1)
+        cases = [f"  {d.name}, {d.case}: {d.saved_kg / 1000:,.1f} t" for d in found.drivers if found.how()]
+        rests = "\n".join(["The fuel saved, with one assumption changed:", *cases]) if cases else ""
+        _show(_blocks(instance, found.summary(), totals.to_string(index=False), rests))
+    if args.out:
+        from ..reports import exports
+
+        _write(
+            args.out,
+            exports.export_saving(args.out.suffix.lower(), replace(scenario, settings=settings), found),
+        )
+    return 0
+
+
+def _blocks(instance: Instance, *blocks: str) -> str:
+    notes = "\n".join(note for note in instance.notes if not note.startswith(DOUBT))
+    return "\n\n".join(filter(None, [*blocks, notes]))
+
+
+def run_solve(args: argparse.Namespace) -> int:
+    """`bacap-edu solve`"""
+    scenario = _scenario(args)
     instance = scenario.instance
     options: dict[str, Any] = {"progress": sys.stderr.isatty()} if args.method in ("nsga2", "mosa") else {}
     saved = scenario.plans.get("fixed" if args.method == "cat" else args.arrivals or "variable")
@@ -47,54 +101,55 @@ def run(args: argparse.Namespace) -> int:
             seed=args.seed,
             **options,
         )
-    try:
-        _print(result, args.json)
-        sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough; the file is still wanted
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    if args.out:
-        _write(args.out, scenario, result)
+    _show(json.dumps(figures.to_dict(result), allow_nan=False) if args.json else _in_words(result))
+    if args.out and result.plans:
+        with _solvers_talk_on_stderr():
+            _write(args.out, _file(args.out.suffix.lower(), scenario, result))
+    elif args.out:
+        print(f"bacap-edu: there is no plan, so {args.out} was not written", file=sys.stderr)
     return 0 if result.plans else 1
 
 
-def _print(result: Result, as_json: bool) -> None:
-    instance = result.instance
-    if as_json:
-        print(json.dumps(figures.to_dict(result), allow_nan=False))
-    else:
-        table = result.to_frame().dropna(axis="columns", how="all").round(1)
-        if instance.origin and result.plans and not result.objectives:
-            for name in "arrival", "start", "departure":
-                times = (figures.moment(instance, getattr(call, f"{name}_h")) for call in result.plan)
-                table[f"{name}_h"] = [f"{when:%Y-%m-%d %H:%M}" for when in times]
-                table = table.rename(columns={f"{name}_h": name})
-        notes = [note for note in instance.notes if note not in instance.doubts]
-        lines = [
-            "\n".join(instance.doubts),
-            result.summary(),
-            *([table.to_string(index=False, na_rep="")] if result.plans else []),
-            "\n".join(notes),
-        ]
-        encoding = sys.stdout.encoding or "utf-8"
-        print("\n\n".join(filter(None, lines)).encode(encoding, "replace").decode(encoding))
+def _in_words(result: Result) -> str:
+    instance, table = result.instance, result.to_frame().dropna(axis="columns", how="all").round(1)
+    if instance.origin and result.plans and not result.objectives:
+        for name in "arrival", "start", "departure":
+            times = (figures.moment(instance, getattr(call, f"{name}_h")) for call in result.plan)
+            table[f"{name}_h"] = [f"{when:%Y-%m-%d %H:%M}" for when in times]
+            table = table.rename(columns={f"{name}_h": name})
+    calls = table.to_string(index=False, na_rep="") if result.plans else ""
+    return _blocks(instance, "\n".join(instance.doubts), result.summary(), calls)
 
 
-def _write(path: Path, scenario: Scenario, result: Result) -> None:
-    """As in the explorer, a plan with variable arrivals is set beside one with fixed arrivals."""
-    from ..reports import exports
+def _file(suffix: str, scenario: Scenario, result: Result) -> bytes:
+    """A plan with variable arrivals is set beside one with fixed arrivals, and a report is about the saving."""
+    from ..reports import exports, page
+    from ..views import front_chart
 
-    if not result.plans:
-        print(f"bacap-edu: there is no plan, so {path} was not written", file=sys.stderr)
-        return
-    results, suffix = [result], path.suffix.lower()
-    if result.goal.arrivals == "variable" and suffix != ".csv":
-        instance, prices = result.instance, scenario.settings.prices
-        seconds: float | None = 10 if len(instance.vessels) > 150 else None  # the usual budget is slow there
-        seconds = 0.2 if result.message.startswith(clock.INTERRUPTED) else seconds
+    instance, prices, results = result.instance, scenario.settings.prices, [result]
+    free, stopped = result.goal.arrivals == "variable", result.message.startswith(clock.INTERRUPTED)
+    if free and suffix != ".csv":
+        seconds = (
+            0.2 if stopped else 10 if len(instance.vessels) > 150 else None
+        )  # the usual budget is slow there
         results.insert(
             0, solve(instance, arrivals="fixed", prices=prices, time_limit=seconds, start=result.plan)
         )
-    write_bytes(path, exports.export(suffix, scenario, results))
+    if suffix != ".html":
+        return exports.export_results(suffix, scenario, results)
+    if not results[0].plans:
+        return page.lone_report(scenario, result).encode()
+    if has_history(instance) or (free and not stopped):
+        found = measured(as_it_happened(instance), prices, start=results[0].plan)
+    else:
+        found = from_results(results[:1], prices)
+    fronts = [front_chart({result.method: result}, title="The front")] if result.objectives else []
+    replanning = result if free or has_history(instance) else None
+    return exports.export_saving(suffix, scenario, replace(found, replanning=replanning), fronts)
+
+
+def _write(path: Path, data: bytes) -> None:
+    write_bytes(path, data)
     print(f"Wrote {path}", file=sys.stderr)
 
 

@@ -1,4 +1,4 @@
-"""The six rules and the three quantities as a PuLP model. CAT is this model; VAT adds fuel curves to it."""
+"""The six rules and the quantities that are weighed as a PuLP model. CAT is this model; VAT adds fuel curves to it."""
 
 import math
 from dataclasses import dataclass
@@ -69,11 +69,14 @@ class BerthModel:
         if self.port.crane_rule == "pool":
             self._crane_flow()
         self.cost = lpSum(self._cost(ship) for ship in self.ships)
-        self.fuel = lpSum(self._fuel(ship) for ship in self.ships)
-        self.energy = lpSum(s.vessel.engines.energy_kwh(s.departure - s.arrival) for s in self.ships)
+        burnt = [self._fuel(ship) for ship in self.ships]
+        self.fuel = lpSum(burnt)
+        low_sulphur = lpSum(kg for kg, ship in zip(burnt, self.ships, strict=True) if ship.vessel.machinery)
+        kwh, gas_oil = map(lpSum, zip(*map(self._in_port, self.ships), strict=True))
+        quantities = self.cost, self.fuel, kwh, gas_oil, low_sulphur
         for name, cap in goal.caps.items():
-            self.add(WEIGHTS[name].of(self.cost, self.fuel, self.energy) <= cap_limit(cap))
-        self.objective = goal.weights.of(self.cost, self.fuel, self.energy)
+            self.add(WEIGHTS[name].of(*quantities) <= cap_limit(cap))
+        self.objective = goal.weights.of(*quantities)
 
     def variable(self, low: float, high: float | None, kind: str = "Continuous") -> Any:
         """A new variable. Names are our own, so that no vessel's name can upset a solver."""
@@ -217,6 +220,23 @@ class BerthModel:
             self.add(away >= v.preferred_m - ship.position)
             cost += v.position_cost * away
         return cost
+
+    def _in_port(self, ship: Decisions) -> tuple[Any, Any]:
+        """(7): the work of the paper's engines, and the gas oil of a real ship."""
+        berth_h, real, r = ship.departure - ship.start, ship.vessel.machinery, ship.range
+        powered = [t.name for t in r.terminals if t.shore_power]
+        plugged_h = berth_h if powered else 0
+        if 0 < len(powered) < len(r.terminals):  # the hours at berth times a binary
+            longest = r.last_departure - r.first_start if self.port.leaving else max(r.handling.values())
+            on, plugged_h = lpSum(ship.at[name] for name in powered), self.variable(0, longest)
+            self.add(plugged_h <= longest * on)
+            self.add(plugged_h <= berth_h)
+            self.add(plugged_h >= berth_h - longest * (1 - on))
+        kwh = ship.vessel.engines.energy_kwh(ship.departure - ship.arrival - plugged_h)
+        if not real:
+            return kwh, 0
+        at_berth = real.berth_kg_per_h() * (berth_h - plugged_h) + real.berth_kg_per_h(True) * plugged_h
+        return kwh, real.anchor_kg_per_h * (ship.start - ship.arrival) + at_berth
 
     def _fuel(self, ship: Decisions) -> Any:
         """(6), with the sailing time as a multiple of the announced one, so that every curve holds numbers near 1."""

@@ -93,6 +93,7 @@ class Alone:
     def __init__(self, port: Port, vessel: Vessel, goal: Goal) -> None:
         terminals, self.first, last = _open_to(port, vessel, goal.arrivals)
         self.vessel, self.weights = vessel, goal.weights
+        self.shore = any(t.shore_power for t in terminals)
         self.wish = best_arrival(vessel, goal)
         self.tariff = min(vessel.tariffs.get(t.name, 0.0) for t in terminals)
         self.hurried = balanced_arrival(vessel, goal, -goal.weights.cost * vessel.late_cost)
@@ -101,10 +102,16 @@ class Alone:
         self.floor = self.value(self._ideal(quickest, self.first, last), quickest)
 
     def value(self, start: float, hours: float, wait: bool = True) -> float:
-        """At the cheapest terminal. The vessel arrives at its best time or, if it may not wait, at the start."""
+        """At the best of its terminals. The vessel arrives at its best time or, if it may not wait, at the start."""
         v, arrival = self.vessel, min(start, self.wish) if wait else start
         cost = v.wait_cost * (start - arrival) + v.late_cost * max(0.0, start + hours - v.due_h) + self.tariff
-        return self.weights.of(cost, v.fuel_kg(arrival), v.engines.energy_kwh(start + hours - arrival))
+        kwh, fuel_kg = v.engines.energy_kwh(start + hours - arrival - self.shore * hours), v.fuel_kg(arrival)
+        if not v.machinery:
+            return self.weights.of(cost, fuel_kg, kwh)
+        gas_oil_kg = (
+            v.machinery.anchor_kg_per_h * (start - arrival) + v.machinery.berth_kg_per_h(self.shore) * hours
+        )
+        return self.weights.of(cost, fuel_kg, kwh, gas_oil_kg, fuel_kg)
 
     def _ideal(self, hours: float, low: float, high: float) -> float:
         return min(max(min(max(self.vessel.due_h - hours, self.hurried), self.relaxed), low), high)

@@ -12,7 +12,8 @@ from ..calls.table import trimmed
 from ..disk import CODE_PAGES
 from ..files.choices import terminals_text
 from ..port.instance import MAX_CRANES, Instance
-from ..reports.page import clock, table
+from ..reports.markup import table
+from ..reports.page import clock
 
 ENCODINGS = {"detect": None, **{name: page for page, name in CODE_PAGES.items()}}
 TIMED = "eta", "etd", "ata", "berthed", "atd"  # these may take their time of day from a second column
@@ -67,6 +68,11 @@ class Form:
             ),
             "cranes": widgets.BoundedIntText(
                 description="Cranes (0 for ample)", max=MAX_CRANES, **_look(170, 260)
+            ),
+            "ships": widgets.Dropdown(
+                description="Ships",
+                options=[("sized from their length", "sized"), ("the paper's classes", "paper")],
+                **_look(60, 260),
             ),
             "flexible_cranes": widgets.Checkbox(description="Cranes change handling times", indent=False),
             "skip_bad_rows": widgets.Checkbox(description="Leave out bad rows", indent=False),

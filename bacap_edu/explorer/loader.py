@@ -19,7 +19,7 @@ from ..files.scenario import Scenario
 from ..files.sources import bundled_names, is_call_list, locate, parse
 from ..port.instance import DOUBT
 from ..port.values import InputError, within
-from ..reports.page import STYLE, without_flags
+from ..reports.markup import STYLE, without_flags
 from .form import Form, flow, understood
 from .pickers import Pickers
 from .transfer import Downloads, Upload
@@ -185,10 +185,14 @@ class Loader:
             self._own = name, data, reading, layout.names
         self._proposed = layout.proposals()
         try:
-            instance = self._list.instance(layout, reading)
+            instance = self._list.instance(layout, reading, histories=True)
         finally:
             self.pickers.show_period(self._list.chooser)
         self.understood.value = understood(instance, self._list.rows)
+        if self.choice.value == EXAMPLE:
+            instance = replace(
+                instance, notes=["This list is generated; none of its calls is real.", *instance.notes]
+            )
         return Scenario(instance)
 
     @contextmanager

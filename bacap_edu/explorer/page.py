@@ -1,5 +1,6 @@
 """The explorer's page: sliders on the left, and on the right the plans that follow from them."""
 
+import asyncio
 import json
 import os
 import re
@@ -17,9 +18,10 @@ from ..methods import solve
 from ..port.result import Result
 from ..port.values import InputError
 from ..reports import page as report
-from ..reports.exports import export
+from ..reports.exports import export_results, export_saving
+from ..reports.figures import saving_totals
+from ..studies.savings import NoBaseline, Saving
 from ..views import front_chart
-from ..views.diagram import time_span
 from ..views.panel import STILLS, Screen, show_still
 from .form import flow
 from .loader import EXAMPLE, Loader
@@ -29,22 +31,24 @@ from .transfer import Downloads
 
 OPENS_WITH = "BACAP_EXPLORE"  # how `bacap-edu explore` passes on its arguments
 FILES = {"CSV": "plan.csv", "Excel": "plan.xlsx", "Scenario": "scenario.json", "Report": "report.html"}
+SETTLING = "A longer search is checking it, so the figures may still move."
 LOOK = """<style>
 .bacap-page button.jupyter-button { width: auto; padding: 0 14px; }
-.bacap-page .bacap-side { position: sticky; top: 0; align-self: flex-start; flex: 0 0 262px; }
+.bacap-page .bacap-side { position: sticky; top: min(0px, 100vh - 720px); align-self: flex-start; flex: 0 0 262px; }
 .bacap-page .bacap-side, .bacap-page .bacap-columns, .bacap-page { overflow: visible; }
 .bacap-page .bacap-slider { flex-wrap: wrap; width: 252px; height: 46px; margin: 0 2px; overflow: visible; }
 .bacap-page .bacap-slider .widget-label { width: 100%; text-align: left; margin: 0;
                                           height: 18px; line-height: 20px; }
 .bacap-page .bacap-slider .slider-container { flex: 1 1 100px; }
-.bacap-page .bacap-slider .widget-readout { flex: 0 0 88px; max-width: none; font-weight: bold; }
+.bacap-page .bacap-slider .widget-readout { flex: 0 0 112px; max-width: none; font-weight: bold; }
 </style>"""
 
 
 class Explorer:
     """The whole page. `source` and the options are those of `load`; by default, a generated call list.
 
-    `controls` holds every slider, list and box by name, and `pair` the two results on show.
+    `controls` holds every slider, list and box by name, `saving` the three plans on show, and `pair` the
+    results with fixed and with variable arrivals behind them.
     """
 
     front_seconds = 4.0
@@ -53,6 +57,8 @@ class Explorer:
     def __init__(self, source: PathLike | None = None, **options: Any) -> None:
         self.planner: Planner | None = None
         self.pair: Pair | None = None
+        self.saving: Saving | None = None
+        self._later: asyncio.TimerHandle | None = None
         self.pinned: tuple[Planner, Settings] | None = None
         self.front: Result | None = None
         self.opened: int | None = None
@@ -61,7 +67,11 @@ class Explorer:
         self.sliders, self.loader = make_sliders(), Loader(self._receive)
         self.period = widgets.Dropdown(description="Charts", options=[("the whole plan", None)])
         self.screen, self.notice = Screen(), Screen()
-        self.controls = {**self.sliders, "period": self.period, "calls": self.loader.choice}
+        self.switches = {
+            "faster": widgets.Checkbox(description="Re-planning may speed ships up", indent=False),
+            "shore_power": widgets.Checkbox(description="Shore power at every terminal", indent=False),
+        }
+        self.controls = {**self.sliders, **self.switches, "period": self.period, "calls": self.loader.choice}
         self.controls |= {f"list_{name}": box for name, box in self.loader.form.fields.items()}
         self.controls |= {f"column_{name}": box for name, box in self.loader.form.columns.items()}
         self.buttons = {
@@ -71,8 +81,8 @@ class Explorer:
             "reset": _button("Reset sliders", self.reset),
         }
         self.widget = self._lay_out()
-        for slider in self.sliders.values():
-            slider.observe(lambda _: None if self._quiet else self.replan(), "value")
+        for control in [*self.sliders.values(), *self.switches.values()]:
+            control.observe(lambda _: None if self._quiet else self.replan(), "value")
         self.period.observe(lambda _: None if self._quiet else self._update(), "value")
         self.screen.on_msg(lambda _, click, __: self.open_plan(click["plan"]))
         if source is None and not options:
@@ -81,7 +91,14 @@ class Explorer:
 
     def _lay_out(self) -> Any:
         self.period.layout.width, self.period.style.description_width = "250px", "45px"
-        side = widgets.VBox([*self.sliders.values(), self.buttons["reset"], self.period]).add_class(
+        first = [
+            self.sliders[name]
+            for name in ("notice_h", "speed_kn", "min_speed_kn", "fuel_price", "carbon_price")
+        ]
+        rest = [slider for slider in self.sliders.values() if slider not in first]
+        for switch in self.switches.values():
+            switch.layout.width = "252px"
+        side = widgets.VBox([*first, *rest, *self.switches.values(), self.buttons["reset"]]).add_class(
             "bacap-side"
         )
         actions = [self.buttons[name] for name in ("pin", "front", "prove")]
@@ -90,7 +107,7 @@ class Explorer:
             Downloads(list(FILES), self._save),
         ]
         self.notice.layout.display = "none"
-        main = widgets.VBox([flow([*actions, widgets.HBox(saving)]), self.notice, self.screen])
+        main = widgets.VBox([flow([*actions, widgets.HBox(saving), self.period]), self.notice, self.screen])
         main.layout = {"flex": "1 1 0", "min_width": "0"}
         columns = widgets.HBox([side, main]).add_class("bacap-columns")
         look = widgets.HTML(LOOK, layout={"display": "none"})
@@ -99,11 +116,15 @@ class Explorer:
     @property
     def settings(self) -> Settings:
         """The sliders as they stand."""
-        return read_sliders(self.sliders)
+        switches = {
+            "no_faster": not self.switches["faster"].value,
+            "shore_power": self.switches["shore_power"].value,
+        }
+        return Settings(**read_sliders(self.sliders), **switches)
 
     @property
     def results(self) -> Pair:
-        """The two results on show. A plan opened from the front takes VAT's place."""
+        """The two results on show. A plan opened from the front takes the place of the re-planned one."""
         if self.pair is None:
             raise InputError("There is no plan yet: choose or correct the calls, or loosen a slider.")
         if self.front is None or self.opened is None:
@@ -117,6 +138,8 @@ class Explorer:
     def _receive(self, scenario: Scenario, fresh: bool) -> None:
         if not fresh:
             scenario = Scenario(scenario.base, self.settings)
+        elif not scenario.plans:  # a saved scenario keeps its own answer to this
+            scenario = replace(scenario, settings=replace(scenario.settings, no_faster=True))
         self.planner, self._hours = Planner(scenario), (0.0, 0.0)
         self._set(scenario)
 
@@ -124,6 +147,8 @@ class Explorer:
         self._quiet = True
         try:
             fit_sliders(self.sliders, scenario)
+            self.switches["faster"].value = not scenario.settings.no_faster
+            self.switches["shore_power"].value = bool(scenario.settings.shore_power)
         finally:
             self._quiet = False
         self.replan()
@@ -132,17 +157,17 @@ class Explorer:
         """Put every slider back where the instance has it."""
         if self.planner:
             self._hours = (0.0, 0.0)
-            self._set(Scenario(self.planner.base))
+            self._set(Scenario(self.planner.base, Settings(no_faster=True)))
 
     def replan(self) -> None:
         """Plan for the sliders as they stand."""
-        self.pair = self.front = self.opened = None
+        self.pair = self.saving = self.front = self.opened = None
         self._update()
 
     def pin(self) -> None:
         """Keep these settings to compare with or, if some are kept, let them go."""
         self.pinned = (
-            (self.planner, self.settings) if self.planner and self.pair and not self.pinned else None
+            (self.planner, self.settings) if self.planner and self.saving and not self.pinned else None
         )
         self.buttons["pin"].description = "Unpin" if self.pinned else "Pin this scenario"
         self._update()
@@ -164,7 +189,7 @@ class Explorer:
         self._update(search)
 
     def open_plan(self, number: int) -> None:
-        """Show a plan of the front in VAT's place. Opening it again closes it."""
+        """Show a plan of the front as the re-planned one. Opening it again closes it."""
         if self.front and 0 <= number < len(self.front.plans):
             self.opened = None if number == self.opened else number
             self._update()
@@ -176,11 +201,20 @@ class Explorer:
 
     def download(self, kind: str) -> tuple[str, bytes]:
         """The name and the content of one of the `FILES`, for what is on show."""
-        results = self.results
-        assert self.planner is not None
+        if self.planner is None or not (self.saving or self.pair):
+            raise InputError("There is no plan yet: choose or correct the calls, or loosen a slider.")
+        while not self.planner.is_settled(**vars(self.settings)):  # a file should hold the figure that lasts
+            self._settle(self.planner)
         scenario, ending = Scenario(self.planner.base, self.settings), FILES[kind]
-        stem = re.sub(r"[^\w-]+", "-", scenario.base.name).strip("-")[:60] or "calls"
-        return f"{stem}-{ending}", export(ending[ending.index(".") :], scenario, results, self._extras())
+        stem, suffix = (
+            re.sub(r"[^\w-]+", "-", scenario.base.name).strip("-")[:60] or "calls",
+            ending[ending.index(".") :],
+        )
+        if self.saving and not (kind == "CSV" and self.opened is not None):
+            return f"{stem}-{ending}", export_saving(suffix, scenario, self.saving, self._extras())
+        if kind == "Report":
+            return f"{stem}-{ending}", report.lone_report(scenario, self.results.vat).encode()
+        return f"{stem}-{ending}", export_results(suffix, scenario, self.results)
 
     def _save(self, kind: str) -> tuple[str, bytes] | None:
         file = None
@@ -199,58 +233,89 @@ class Explorer:
                     action(planner)
             self.notice.layout.display = None if self.notice.error else "none"
             self.screen.show(lambda: self._draw(planner))
+            self._settle_later(planner)
+
+    def _settle_later(self, planner: Planner) -> None:
+        """Go on with the longer search between the user's moves or, where no kernel runs, at once."""
+        if self._later:
+            self._later.cancel()
+        try:
+            loop = None if os.environ.get(STILLS) else asyncio.get_running_loop()
+        except RuntimeError:
+            loop = None
+        while not self.screen.error and not planner.is_settled(**vars(self.settings)):
+            if loop:
+                self._later = loop.call_later(0.3, self._settle_and_go_on, planner)
+                return
+            self._settle(planner)
+
+    def _settle_and_go_on(self, planner: Planner) -> None:
+        self._settle(planner)
+        self._settle_later(planner)
+
+    def _settle(self, planner: Planner) -> None:
+        settings = vars(self.settings)
+        if not planner.is_settled(**settings):
+            planner.settle(**settings)
+            if planner.is_settled(**settings):
+                self.screen.show(lambda: self._draw(planner))
 
     def _draw(self, planner: Planner) -> list[Any]:
-        self.pair = planner.plan(**vars(self.settings))
-        results, scenario = self.results, Scenario(planner.base, self.settings)
-        plans = [r.plan for r in results if r.plans]
-        charts = [report.diagrams(results, self._span(time_span(*plans)))] if plans else []
-        self.parts = [
-            *report.summary(scenario, results),
-            *self._extras(),
-            *charts,
-            *report.details(scenario, results),
-        ]
+        settings, why = self.settings, ""
+        try:
+            self.saving = planner.saving(**vars(settings))
+        except NoBaseline as error:
+            self.saving, why = None, str(error)
+        self.pair = planner.plan(**vars(settings)) if not self.saving or self.saving.replanning else None
+        if not self.saving:
+            self.parts = report.without_baseline(self.results.vat, why)
+            return self.parts
+        if self.opened is not None:
+            self.saving = replace(self.saving, replanning=self.results.vat)
+        status = "" if planner.is_settled(**vars(settings)) else SETTLING
+        scenario = Scenario(planner.base, settings)
+        self.parts = report.parts(scenario, self.saving, [self._span(self.saving)], self._extras(), status)
         return self.parts
 
-    def _span(self, needed: tuple[float, float]) -> tuple[float, float]:
+    def _span(self, found: Saving) -> tuple[float, float]:
         """The hours to draw. The axis holds still unless the plans outgrow it, or shrink to half of it."""
-        assert self.planner is not None
-        held, new = self._hours, self._hours == (0.0, 0.0)
+        needed, held, new = report.plans_span(found), self._hours, self._hours == (0.0, 0.0)
         if needed[1] - needed[0] < (held[1] - held[0]) / 2 or new:
             held = needed
         self._hours = min(held[0], needed[0]), max(held[1], needed[1])
-        base, weeks = self.planner.base, report.weeks(self._hours)
+        weeks = report.busy_weeks(found, self._hours) if len(report.weeks(self._hours)) > 1 else []
         options: list[tuple[str, Any]] = [("the whole plan", None)]
-        if 1 < len(weeks) <= 60:
-            options += [(f"week from {report.clock(base, week[0])}", week) for week in weeks]
+        options += [(f"week from {report.clock(found.instance, week[0])}", week) for week in sorted(weeks)]
         if list(self.period.options) != options or new:
-            self._quiet, chosen = True, self.period.value
+            self._quiet, chosen, stops = True, self.period.value, [week for _, week in options]
+            kept = chosen in stops and not new and len(self.period.options) > 1
             self.period.options = options
-            stops = [week for _, week in options]
-            self.period.index = stops.index(chosen) if chosen in stops and not new else min(1, len(stops) - 1)
+            self.period.index = stops.index(chosen if kept else next(iter(weeks), None))
             self._quiet = False
-        self.period.layout.display = None if len(options) > 1 else "none"
+        self.period.layout.display = None if weeks else "none"
         return self.period.value or self._hours
 
     def _extras(self) -> list[Any]:
         """The comparison with the pinned scenario, and the front."""
         extras: list[Any] = []
-        if self.pinned:
+        if self.pinned and self.saving:
             planner, settings = self.pinned
-            before = report.figure_rows(planner.plan(**vars(settings)), settings.prices)
-            rows = {f"pinned {name}": row for name, row in before.items()}
-            now = report.figure_rows(self.results, self.settings.prices)
-            caption = f"Against the pinned scenario: {planner.base.name}. {settings.describe()}"
-            pairs = [(f"pinned {name}", name) for name in now]
-            extras.append(
-                report.comparison(caption, rows | now, pairs) if rows else f"{caption} It has no plan."
-            )
+            both = {"Pinned": planner.saving(**vars(settings)), "Now": self.saving}
+            rows = {
+                name: {
+                    "Fuel saved (t)": s.saved.fuel_kg / 1000,
+                    "Worth ($)": s.saved.usd,
+                    **saving_totals(s)["Just in time"],
+                }
+                for name, s in both.items()
+            }
+            caption = f"Just in time, against the pinned scenario: {planner.base.name}. {settings.describe()}"
+            extras.append(report.comparison(caption, rows, [("Pinned", "Now")]))
         if self.front and self.front.plans:
             title = (
                 "Port cost against fuel (best found). Click a point to open its plan, and again to close it"
             )
-            extras.append(front_chart({"VAT plans": self.front}, chosen=self.opened, title=title))
+            extras.append(front_chart({"Re-planned ports": self.front}, chosen=self.opened, title=title))
         elif self.front:
             extras.append(f"No front was found. {self.front.message}")
         return extras

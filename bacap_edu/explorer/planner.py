@@ -6,12 +6,14 @@ also a VAT plan, so VAT is never worse. CAT in turn tries the order that VAT fou
 not counted as a saving.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ..calls.reader import MAX_CALLS
 from ..files.scenario import Scenario, Settings
 from ..methods import solve
+from ..port.changes import as_it_happened, has_history
 from ..port.checker import TOLERANCE, check
 from ..port.clock import INTERRUPTED
 from ..port.goal import Goal, priced
@@ -19,8 +21,15 @@ from ..port.instance import ARRIVALS, Instance
 from ..port.objectives import evaluate
 from ..port.plan import Plan
 from ..port.result import Result
+from ..studies.baselines import settling, steadied
+from ..studies.just_in_time import just_in_time
+from ..studies.savings import Saving, from_results, measured
 
 REMEMBERED = 100
+# With every ETA kept, these settings change what a plan burns, but not which plan is best.
+AT_SEA: dict[str, Any] = dict.fromkeys(
+    ["notice_h", "speed_kn", "min_speed_kn", "window_h", "no_faster", "grid_co2"]
+)
 
 
 def search_seconds(vessels: int) -> float:
@@ -42,7 +51,11 @@ class Planner:
         scenario = source if isinstance(source, Scenario) else Scenario(source)
         self.base = scenario.base
         self.seconds = search_seconds(len(self.base.vessels))
-        instance = scenario.instance
+        self._happened = as_it_happened(self.base)
+        self._settled: dict[object, list[Result]] = {}
+        self._rounds: list[Result] = []
+        self._settling: tuple[object, Iterator[list[Result]]] | None = None
+        instance = scenario.settings.apply(self._happened)
         self._plans = dict.fromkeys(plan for plan in scenario.plans.values() if not check(instance, plan))
         self._known: dict[Settings, Pair] = {}
         if scenario.plans.keys() == set(
@@ -51,6 +64,7 @@ class Planner:
             saved = Pair(*map(self._improved, self._unplanned(scenario.settings)))
             if saved.cat.plans:
                 self._known[scenario.settings] = saved
+                self._settled[self._port_key(scenario.settings)] = []
 
     def plan(self, **settings: Any) -> Pair:
         """The best plans known under these `Settings`. Settings seen before are not searched again."""
@@ -59,6 +73,59 @@ class Planner:
             self._known[key] = self._search(key)
         self._known[key] = Pair(*map(self._improved, self._known[key]))
         return self._known[key]
+
+    def saving(self, **settings: Any) -> Saving:
+        """The three plans, as far as they are known. `settle` may yet improve the baseline."""
+        key = Settings(**settings)
+        if len(self.base.vessels) > MAX_CALLS:
+            return measured(key.apply(self._happened), key.prices)
+        cat, vat = self.plan(**settings)
+        if has_history(self.base):
+            found = measured(cat.instance, key.prices)
+        else:
+            others = self._settled.get(self._port_key(key), [])
+            found = from_results(
+                [cat, *(replace(cat, plans=r.plans, bound=None) for r in others)], key.prices
+            )
+        self._known[key] = Pair(cat, steadied(vat, found.just_in_time))
+        self.remember(self._known[key].vat.plans)
+        return replace(found, replanning=self._known[key].vat)
+
+    def is_settled(self, **settings: Any) -> bool:
+        """Whether a longer search for the baseline has been made, or is not needed."""
+        return has_history(self.base) or self._port_key(Settings(**settings)) in self._settled
+
+    def settle(self, **settings: Any) -> None:
+        """Run one more round of the longer search for the baseline, which takes about a second."""
+        key, (cat, vat) = Settings(**settings), self.plan(**settings)
+        port = self._port_key(key)
+        if not self._settling or self._settling[0] != port:
+            self._settling = port, settling(cat.instance, key.prices, start=cat.plan if cat.plans else None)
+        going, self._settling = self._settling, None  # if it is interrupted, it has to begin again
+        if found := next(going[1], None):
+            self._rounds, self._settling = list(found), going
+            return
+        best = self._rounds[0]
+        self._settled[port] = [result for result in self._rounds if result.plans]
+        self.remember(best.plans)
+        cat = self._same_as_settled(cat, key)
+        self.remember([just_in_time(cat.instance, cat.plan)] if cat.plans else [])
+        self._known[key] = Pair(
+            cat if cat.plans else best, self._solve(self._improved(vat), key, "search", self.seconds)
+        )
+
+    def _port_key(self, settings: Settings) -> object:
+        """What the best plan with fixed arrivals depends on. A speed limit can move ETAs."""
+        return (
+            replace(settings, **AT_SEA) if settings.max_speed_kn is None else replace(settings, grid_co2=None)
+        )
+
+    def _same_as_settled(self, cat: Result, settings: Settings) -> Result:
+        """The settled baseline of this port, if it has one, so that a slider for the voyage leaves the berths alone."""
+        best = next(iter(self._settled.get(self._port_key(settings), [])), None)
+        if best is None or cat.status == "optimal":
+            return cat
+        return Result(cat.instance, best.method, best.status, best.plans, cat.goal)
 
     def prove(self, seconds: float, **settings: Any) -> Pair:
         """Give the exact solvers these seconds in all to prove the plans, better them, or bound the gap."""
@@ -75,13 +142,15 @@ class Planner:
         self._plans = dict.fromkeys(list({**self._plans, **dict.fromkeys(plans)})[-REMEMBERED:])
 
     def _unplanned(self, settings: Settings) -> Pair:
-        instance, weights = settings.apply(self.base), priced(settings.prices)
+        instance, weights = settings.apply(self._happened), priced(settings.prices)
         return Pair(*(Result(instance, "search", "unknown", goal=Goal(weights, a)) for a in ARRIVALS))
 
     def _search(self, settings: Settings) -> Pair:
         cat, vat = self._unplanned(settings)
         instance = cat.instance
-        cat = self._solve(self._improved(cat), settings, "search", self.seconds).unless_interrupted()
+        if not (cat := self._same_as_settled(cat, settings)).plans:
+            cat = self._solve(self._improved(cat), settings, "search", self.seconds).unless_interrupted()
+        self.remember([just_in_time(instance, cat.plan)] if cat.plans else [])
         vat = self._solve(self._improved(vat), settings, "search", self.seconds).unless_interrupted()
         if vat.plans:
             echo = solve(instance, arrivals="fixed", prices=settings.prices, start=vat.plan, evaluations=1)
@@ -118,7 +187,7 @@ class Planner:
             )
         }
         for plan in sorted(values, key=values.__getitem__):
-            if result.plans and values[plan] >= result.objective - 1e-6:
+            if result.plans and values[plan] >= result.objective - 0.05:
                 break
             if goal.admits(instance, plan):  # a Result refuses a plan that undercuts its bound
                 status = "optimal" if result.status == "optimal" else "feasible"

@@ -53,7 +53,7 @@ def terminals_text(source: PathLike | bytes | Sequence[Terminal]) -> str:
     if not isinstance(source, bytes):
         rows = [
             list(TERMINAL_COLUMNS),
-            *(["" if x == math.inf else x for x in vars(t).values()] for t in source),
+            *(["" if x in (math.inf, None) else x for x in vars(t).values()] for t in source),
         ]
     elif is_workbook(source):
         table = read_table(source, likeness(TERMINAL_COLUMNS, {}))

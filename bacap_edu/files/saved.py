@@ -10,14 +10,18 @@ from pathlib import Path
 from typing import Any
 
 from ..disk import PathLike, decode, read_bytes, write_bytes
-from ..port.fuel import Engines, FuelLaw
+from ..port.fuel import Engines, FuelLaw, Machinery
 from ..port.instance import Instance, Port, Terminal, Vessel
 from ..port.plan import Call, Plan
 from ..port.values import InputError, within
 
 VERSION = 2
 # A file is of version 1, which every release reads, unless it has one of these fields.
-SINCE_2 = {"vessels": {"terminals", "ship_type", "moves", "ata_h", "berthed_h", "departed_h"}}
+SINCE_2 = {
+    "vessels": {"terminals", "ship_type", "moves", "ata_h", "berthed_h", "departed_h", "machinery"},
+    "terminals": {"shore_power"},
+    "settings": {"notice_h", "speed_kn", "no_faster", "shore_power", "grid_co2"},
+}
 
 
 def save(item: Instance | Plan, path: PathLike, *, overwrite: bool = False) -> Path:
@@ -106,6 +110,7 @@ def _vessel(data: Any) -> Vessel:
         handling_h=_crane_table,
         fuel_law=lambda law: _build(FuelLaw, law),
         engines=lambda engines: _build(Engines, engines),
+        machinery=lambda loads: _build(Machinery, loads),
     )
 
 

@@ -1,17 +1,19 @@
 """A scenario: an instance, the what-if settings on top of it, and the plans that were found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 
 from ..port import changes
 from ..port.instance import ARRIVALS, Instance
 from ..port.objectives import Prices
 from ..port.plan import Plan
-from ..port.values import InputError, choice, number
+from ..port.values import LARGEST, InputError, choice, number
 from .saved import dumps, instance_from, loads, plan_from, to_data
 
 CHANNEL_PERIOD_H = 12
 LABELS = {
+    "notice_h": "Notice before the ETA (h)",
+    "speed_kn": "Speed to meet the ETA (kn)",
     "max_speed_kn": "Speed limit (kn)",
     "min_speed_kn": "Lowest speed (kn)",
     "window_h": "Arrival window (ETA ± h)",
@@ -22,7 +24,9 @@ LABELS = {
     "fuel_price": "Fuel price ($/t)",
     "carbon_price": "Carbon price ($/t of CO2)",
     "wait_cost": "Waiting cost ($/h)",
+    "grid_co2": "Grid's CO2 (kg a kWh)",
 }
+SWITCHES = {"no_faster": "No ship sails faster", "shore_power": "Shore power at every terminal"}
 
 
 @dataclass(frozen=True)
@@ -39,11 +43,20 @@ class Settings:
     fuel_price: float = Prices.fuel
     carbon_price: float = Prices.carbon
     wait_cost: float | None = None
+    notice_h: float | None = None
+    speed_kn: float | None = None
+    grid_co2: float | None = None
+    no_faster: bool | None = None
+    shore_power: bool | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if value is not None or name.endswith("price"):
-                number(LABELS[name], value, least=0)
+            if name in SWITCHES:
+                if value not in (None, True, False):
+                    raise InputError(f"The setting {name} must be true or false, not {value!r}")
+                object.__setattr__(self, name, True if value else None)
+            elif value is not None or name.endswith("price"):
+                number(LABELS[name], value, least=0, most=2 if name == "grid_co2" else LARGEST)
 
     @property
     def prices(self) -> Prices:
@@ -52,10 +65,18 @@ class Settings:
 
     def apply(self, instance: Instance) -> Instance:
         """The instance under these settings."""
+        if self.notice_h is not None or self.speed_kn is not None:
+            instance = changes.voyages(instance, self.notice_h, self.speed_kn)
         if self.max_speed_kn is not None or self.min_speed_kn is not None:
             instance = changes.speed_limits(instance, most=self.max_speed_kn, least=self.min_speed_kn)
         if self.window_h is not None:
             instance = changes.arrival_window(instance, self.window_h)
+        if self.no_faster:
+            instance = changes.no_faster(instance)
+        if self.shore_power:
+            instance = instance.with_port(
+                terminals=[replace(t, shore_power=True) for t in instance.port.terminals]
+            )
         instance = changes.terminal_window(instance, opens=self.opens_h, closes=self.closes_h)
         if self.channel_h is not None:
             instance = changes.channel_windows(instance, self.channel_h, CHANNEL_PERIOD_H)
@@ -65,7 +86,8 @@ class Settings:
 
     def describe(self) -> str:
         """The settings in force, in words."""
-        return "; ".join(f"{LABELS[name]}: {x:g}" for name, x in vars(self).items() if x is not None) + "."
+        values = ((name, x) for name, x in vars(self).items() if x is not None)
+        return "; ".join(SWITCHES.get(name) or f"{LABELS[name]}: {x:g}" for name, x in values) + "."
 
 
 @dataclass(frozen=True)

@@ -33,10 +33,13 @@ def load(source: PathLike, **reading: Any) -> Instance:
     return load_scenario(source, **reading).instance
 
 
-def load_scenario(source: PathLike, **options: Any) -> Scenario:
-    """As `load`, but keeping a scenario's settings and plans apart from its instance."""
+def load_scenario(source: PathLike, histories: bool = False, /, **options: Any) -> Scenario:
+    """As `load`, but keeping a scenario's settings and plans apart from its instance.
+
+    With `histories`, a list that has berthing times may be longer than can be planned.
+    """
     reading, path = make_reading(**options), locate(source)
-    return parse(read_bytes(path), str(path), reading)
+    return parse(read_bytes(path), str(path), reading, histories)
 
 
 def make_reading(choices: PathLike | None = None, **options: Any) -> Reading:
@@ -72,10 +75,10 @@ def is_call_list(data: bytes, filename: str) -> bool:
     )
 
 
-def parse(data: bytes, filename: str, reading: Reading) -> Scenario:
+def parse(data: bytes, filename: str, reading: Reading, histories: bool = False) -> Scenario:
     """What a file's bytes hold."""
     if is_call_list(data, filename):
-        return Scenario(parse_calls(data, filename, reading))
+        return Scenario(parse_calls(data, filename, reading, histories))
     with within(filename):
         usual = Reading(cranes=reading.cranes)
         if given := [name for name, value in vars(reading).items() if value != getattr(usual, name)]:

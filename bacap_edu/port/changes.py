@@ -31,6 +31,51 @@ def speed_limits(instance: Instance, *, most: float | None = None, least: float 
     return replace(instance, vessels=[limited(v) for v in instance.vessels])
 
 
+def voyages(instance: Instance, notice_h: float | None = None, speed_kn: float | None = None) -> Instance:
+    """Let each voyage be the last `notice_h` hours before the ETA, sailed at `speed_kn` or the ship's top speed."""
+    for what, x in ("The notice", notice_h), ("The speed", speed_kn):
+        if x is not None:
+            number(what, x, above=0)
+
+    def changed(v: Vessel) -> Vessel:
+        if v.distance_nm is None:
+            return v
+        hours, speed = notice_h or v.eta_h - v.sails_h, min(speed_kn or v.speed_kn(v.eta_h), v.max_speed_kn)
+        return replace(
+            v, distance_nm=speed * hours, sails_h=v.eta_h - hours, min_speed_kn=min(v.min_speed_kn, speed)
+        )
+
+    return replace(instance, vessels=[changed(v) for v in instance.vessels])
+
+
+def no_faster(instance: Instance) -> Instance:
+    """Let no vessel arrive before its ETA."""
+    return replace(instance, vessels=[replace(v, earliest_h=v.eta_h) for v in instance.vessels])
+
+
+def has_history(instance: Instance) -> bool:
+    """Whether at least half of the calls say when they berthed."""
+    return 2 * sum(v.berthed_h is not None for v in instance.vessels) >= len(instance.vessels)
+
+
+def as_it_happened(instance: Instance) -> Instance:
+    """With a history, move each ETA to the hour at which the ship came, and its voyage with it."""
+
+    def moved(v: Vessel) -> Vessel:
+        came = max(
+            0.0,
+            min(v.eta_h if v.ata_h is None else v.ata_h, math.inf if v.berthed_h is None else v.berthed_h),
+        )
+        if not (shift := came - v.eta_h):
+            return v
+        window = {"earliest_h": min(v.earliest_h, came), "latest_h": max(v.latest_h, came)}
+        return replace(v, eta_h=came, sails_h=v.sails_h + shift, **window)  # type: ignore[arg-type]
+
+    return (
+        replace(instance, vessels=list(map(moved, instance.vessels))) if has_history(instance) else instance
+    )
+
+
 def arrival_window(instance: Instance, hours: float, direction: str = "both") -> Instance:
     """Let each vessel arrive up to so many hours from its ETA: only "slower", only "faster", or "both"."""
     hours = number("The arrival window", hours, least=0, unlimited=True)

@@ -13,6 +13,12 @@ SAILING_G_PER_KG = {"CO2": 3110.0, "NOx": 87.0, "SOx": 60.0}
 MOORING_G_PER_KWH = {"CO2": 683.0, "NOx": 13.0, "SOx": 12.3}
 FUEL_CORRECTION = {"CO2": 1.0, "NOx": 0.948, "SOx": 0.04}
 
+# Today's fuels: heavy oil with 0.5% sulphur at sea, and gas oil with 0.1% in port. CO2 is from MEPC.364(79), and
+# SO2 is 1.955 times the sulphur. NOx is the paper's, which matches a Tier I engine.
+AUXILIARY_KG_PER_KWH, BOILER_KG_PER_KWH = 0.217, 0.300
+LOW_SULPHUR_G_PER_KG = {"CO2": 3114.0, "NOx": 87.0, "SOx": 9.8}
+GAS_OIL_G_PER_KG = {"CO2": 3206.0, "NOx": 13.0 * 0.948 / AUXILIARY_KG_PER_KWH, "SOx": 2.0}
+
 
 @dataclass(frozen=True)
 class FuelLaw:
@@ -74,16 +80,53 @@ class Engines:
         """The power that all the engines deliver together."""
         return self.power_kw * self.count * self.load_factor
 
+    @property
+    def hourly_kw(self) -> float:
+        """What each further hour in port adds: nothing, if the activity time is fixed."""
+        return self.load_kw if self.activity_h is None else 0.0
+
     def energy_kwh(self, hours_in_port: Any) -> Any:
         """Energy delivered during a stay. The hours may be a solver's expression."""
         return self.load_kw * (hours_in_port if self.activity_h is None else self.activity_h)
 
 
-def sailing_emissions_kg(fuel_kg: float) -> dict[str, float]:
-    """Each pollutant from burning this much fuel at sea."""
-    return {p: fuel_kg * SAILING_G_PER_KG[p] / 1000 for p in POLLUTANTS}
+@dataclass(frozen=True)
+class Machinery:
+    """A real ship's loads in port: its auxiliary engines at anchor and at berth, and its boiler at both.
+
+    A vessel that has these burns today's fuels, and what it burns in port is priced.
+    """
+
+    anchor_kw: float
+    berth_kw: float
+    boiler_kw: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name, kw in vars(self).items():
+            number(f"Machinery: {name}", kw, least=0)
+
+    @property
+    def anchor_kg_per_h(self) -> float:
+        """The gas oil burnt in an hour at anchor."""
+        return AUXILIARY_KG_PER_KWH * self.anchor_kw + BOILER_KG_PER_KWH * self.boiler_kw
+
+    def berth_kg_per_h(self, shore_power: bool = False) -> float:
+        """The gas oil burnt in an hour at berth. Shore power stops the engines, but not the boiler."""
+        return AUXILIARY_KG_PER_KWH * self.berth_kw * (not shore_power) + BOILER_KG_PER_KWH * self.boiler_kw
 
 
-def mooring_emissions_kg(energy_kwh: float) -> dict[str, float]:
-    """Each pollutant from this much work by the auxiliary engines in port."""
-    return {p: energy_kwh * FUEL_CORRECTION[p] * MOORING_G_PER_KWH[p] / 1000 for p in POLLUTANTS}
+def sailing_emissions_kg(fuel_kg: float, low_sulphur_kg: float = 0.0) -> dict[str, float]:
+    """Each pollutant from burning this much fuel at sea, of which so much is today's and the rest the paper's."""
+    return {
+        p: ((fuel_kg - low_sulphur_kg) * SAILING_G_PER_KG[p] + low_sulphur_kg * LOW_SULPHUR_G_PER_KG[p])
+        / 1000
+        for p in POLLUTANTS
+    }
+
+
+def mooring_emissions_kg(energy_kwh: float, gas_oil_kg: float = 0.0) -> dict[str, float]:
+    """Each pollutant from this much work by the paper's auxiliary engines in port, and from real ships' gas oil."""
+    return {
+        p: (energy_kwh * FUEL_CORRECTION[p] * MOORING_G_PER_KWH[p] + gas_oil_kg * GAS_OIL_G_PER_KG[p]) / 1000
+        for p in POLLUTANTS
+    }

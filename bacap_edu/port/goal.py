@@ -1,7 +1,7 @@
 """What a solver is asked to minimise.
 
-Every objective is a weighted sum of three quantities: port cost in dollars, fuel in kg, and the work of the
-auxiliary engines in kWh. Solvers therefore deal only in those three and a row of `Weights`.
+Every objective is a weighted sum of five quantities: port cost in dollars, fuel at sea in kg, the work of the
+paper's engines in kWh, and two that only real ships have. Solvers deal only in those and a row of `Weights`.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .checker import TOLERANCE, check
-from .fuel import mooring_emissions_kg, sailing_emissions_kg
+from .fuel import POLLUTANTS, mooring_emissions_kg, sailing_emissions_kg
 from .instance import ARRIVALS, Instance, Vessel
 from .objectives import OBJECTIVES, Account, Prices, evaluate
 from .plan import Plan
@@ -21,35 +21,56 @@ ABSOLUTE_GAP = 1e-3  # a bound this near a value proves it, however small the va
 
 
 class Weights(NamedTuple):
-    """The worth of a dollar of port cost, a kg of fuel and a kWh in port."""
+    """The worth of a dollar of port cost, a kg of fuel at sea, a kWh and a kg of gas oil in port.
+
+    `low_sulphur` is added for each kg at sea that is today's fuel. It is below zero where that is cleaner.
+    """
 
     cost: float
     fuel: float
     energy: float
+    gas_oil: float = 0.0
+    low_sulphur: float = 0.0
 
-    def of(self, cost: Any, fuel_kg: Any, port_kwh: Any) -> Any:
+    def of(self, cost: Any, fuel_kg: Any, port_kwh: Any, gas_oil_kg: Any = 0, low_sulphur_kg: Any = 0) -> Any:
         """The weighted sum, of numbers or of a solver's expressions."""
-        return self.cost * cost + self.fuel * fuel_kg + self.energy * port_kwh
+        papers = self.cost * cost + self.fuel * fuel_kg + self.energy * port_kwh
+        return papers + (self.gas_oil * gas_oil_kg + self.low_sulphur * low_sulphur_kg)
+
+
+def _emitted(*pollutants: str) -> Weights:
+    """The kilograms of these pollutants for each unit of each quantity."""
+    old, kwh, gas_oil, new = (
+        sum(kg[p] for p in pollutants)
+        for kg in (
+            sailing_emissions_kg(1),
+            mooring_emissions_kg(1),
+            mooring_emissions_kg(0, 1),
+            sailing_emissions_kg(1, 1),
+        )
+    )
+    return Weights(0.0, old, kwh, gas_oil, new - old)
 
 
 WEIGHTS = {
     "cost": Weights(1.0, 0.0, 0.0),
     "fuel_kg": Weights(0.0, 1.0, 0.0),
-    "emissions_kg": Weights(
-        0.0, sum(sailing_emissions_kg(1).values()), sum(mooring_emissions_kg(1).values())
-    ),
+    "emissions_kg": _emitted(*POLLUTANTS),
 }
 
 
 def priced(prices: Prices) -> Weights:
     """The weights of cost + fuel price * fuel + carbon price * CO2."""
-    fuel = prices.fuel + prices.carbon * sailing_emissions_kg(1)["CO2"]
-    return Weights(1.0, fuel / 1000, prices.carbon * mooring_emissions_kg(1)["CO2"] / 1000)
+    bought, co2 = Weights(0.0, 1.0, 0.0, 1.0), _emitted("CO2")
+    per_unit = (
+        (prices.fuel * kg + prices.carbon * emitted) / 1000 for kg, emitted in zip(bought, co2, strict=True)
+    )
+    return Weights(*per_unit)._replace(cost=1.0)
 
 
 def blend(shares: Mapping[str, float]) -> Weights:
     """The weights of a weighted sum of objectives, given by name."""
-    return Weights(*(sum(share * WEIGHTS[name][k] for name, share in shares.items()) for k in range(3)))
+    return Weights(*(sum(share * WEIGHTS[name][k] for name, share in shares.items()) for k in range(5)))
 
 
 @dataclass(frozen=True)
@@ -70,7 +91,9 @@ class Goal:
 
     def value(self, account: Account) -> float:
         """What is being minimised, for a call or a plan."""
-        return self.weights.of(account.cost, account.fuel_kg, account.port_kwh)
+        return self.weights.of(
+            account.cost, account.fuel_kg, account.port_kwh, account.gas_oil_kg, account.low_sulphur_kg
+        )
 
     def within_caps(self, account: Account) -> bool:
         """Whether every cap holds, to a solver's precision."""
@@ -118,8 +141,10 @@ def checked_bound(instance: Instance, goal: Goal, bound: float, plan: Plan) -> f
 
 def best_arrival(vessel: Vessel, goal: Goal) -> float:
     """The best arrival for a vessel that has to wait for its berth anyway: each hour at sea saves one in port."""
-    running_kw = vessel.engines.load_kw if vessel.engines.activity_h is None else 0.0
-    return balanced_arrival(vessel, goal, goal.weights.of(vessel.wait_cost, 0.0, running_kw))
+    gas_oil_kg = vessel.machinery.anchor_kg_per_h if vessel.machinery else 0.0
+    return balanced_arrival(
+        vessel, goal, goal.weights.of(vessel.wait_cost, 0.0, vessel.engines.hourly_kw, gas_oil_kg)
+    )
 
 
 def balanced_arrival(vessel: Vessel, goal: Goal, gain: float) -> float:
@@ -128,7 +153,7 @@ def balanced_arrival(vessel: Vessel, goal: Goal, gain: float) -> float:
     That hour changes the fuel by c0 - c1 * (mu - 1) * speed**mu.
     """
     first, last = vessel.arrival_range(goal.arrivals)
-    law, weight = vessel.law, goal.weights.fuel
+    law, weight = vessel.law, goal.weights.of(0.0, 1.0, 0.0, 0.0, bool(vessel.machinery))
     if vessel.distance_nm is None or weight * law.c0 <= gain:
         return last
     if weight == 0:

@@ -15,7 +15,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from . import tables
-from .fuel import CLASS_LAWS, Engines, FuelLaw
+from .fuel import CLASS_LAWS, Engines, FuelLaw, Machinery
 from .values import InputError, choice, label, number, text, whole
 
 if TYPE_CHECKING:
@@ -30,7 +30,10 @@ DOUBT = "Check: "  # how a note begins that casts doubt on the data
 
 @dataclass(frozen=True)
 class Terminal:
-    """A stretch of quay (L_k, D_k) with a berthing window (LT_k, UT_k) and cargo bounds (DEN_k, DEM_k)."""
+    """A stretch of quay (L_k, D_k) with a berthing window (LT_k, UT_k) and cargo bounds (DEN_k, DEM_k).
+
+    With `shore_power`, the auxiliary engines of a vessel at berth there are off.
+    """
 
     name: str
     length_m: float
@@ -39,6 +42,7 @@ class Terminal:
     closes_h: float = math.inf
     min_teu: float = 0.0
     max_teu: float = math.inf
+    shore_power: bool | None = None
 
     def __post_init__(self) -> None:
         text("A terminal's name", self.name)
@@ -48,6 +52,9 @@ class Terminal:
         number(f"{self}: closes_h", self.closes_h, least=self.opens_h, unlimited=True)
         number(f"{self}: min_teu", self.min_teu, least=0)
         number(f"{self}: max_teu", self.max_teu, least=self.min_teu, unlimited=True)
+        if self.shore_power not in (None, True, False):
+            raise InputError(f"{self}: shore_power must be true or false, not {self.shore_power!r}")
+        object.__setattr__(self, "shore_power", True if self.shore_power else None)  # so that it is not saved
 
     def __str__(self) -> str:
         return label("Terminal", self.name)
@@ -94,7 +101,7 @@ class Port:
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each terminal."""
-        return tables.frame(vars(t) for t in self.terminals)
+        return tables.frame({k: x for k, x in vars(t).items() if x is not None} for t in self.terminals)
 
     def _repr_html_(self) -> str:
         caption = f"{self.cranes} cranes, {self.crane_rule} rule"
@@ -118,6 +125,7 @@ class Vessel:
 
     `terminals` ties the vessel to the terminals of those names. The fields after it keep what a call list said,
     and bind no plan: its type of ship, its crane moves, and when it really arrived, berthed and left.
+    A real ship has `machinery` in place of the paper's `engines`.
     """
 
     name: str
@@ -147,6 +155,7 @@ class Vessel:
     ata_h: float | None = None
     berthed_h: float | None = None
     departed_h: float | None = None
+    machinery: Machinery | None = None
 
     def __post_init__(self) -> None:
         text("A vessel's name", self.name)
@@ -162,6 +171,8 @@ class Vessel:
             raise InputError(f"{self}: a position_cost needs a preferred_m")
         if not isinstance(self.engines, Engines):
             raise InputError(f"{self}: engines must be an Engines, not {self.engines!r}")
+        if not isinstance(self.machinery, Machinery | None):
+            raise InputError(f"{self}: machinery must be a Machinery, not {self.machinery!r}")
         self._check_tables()
         self._check_voyage()
         self._check_record()

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from . import tables
-from .fuel import POLLUTANTS, mooring_emissions_kg, sailing_emissions_kg
-from .instance import Instance, Vessel
+from .fuel import AUXILIARY_KG_PER_KWH, POLLUTANTS, mooring_emissions_kg, sailing_emissions_kg
+from .instance import Instance, Terminal, Vessel
 from .plan import Call, Plan
 from .values import InputError, number
 
@@ -32,7 +32,11 @@ class Prices:
 
 @dataclass(frozen=True)
 class Account:
-    """What one call, or a whole plan, comes to."""
+    """What one call, or a whole plan, comes to.
+
+    `fuel_kg` is burnt at sea, and `low_sulphur_kg` is real ships' part of it. In port, real ships burn
+    `gas_oil_kg`, and the paper's engines deliver `port_kwh`.
+    """
 
     wait_h: float
     late_h: float
@@ -42,6 +46,13 @@ class Account:
     position_cost: float
     fuel_kg: float
     port_kwh: float
+    gas_oil_kg: float = field(default=0.0, kw_only=True)
+    low_sulphur_kg: float = field(default=0.0, kw_only=True)
+
+    @property
+    def port_fuel_kg(self) -> float:
+        """All the fuel burnt at anchor and at berth."""
+        return self.gas_oil_kg + AUXILIARY_KG_PER_KWH * self.port_kwh
 
     @property
     def cost(self) -> float:
@@ -51,7 +62,10 @@ class Account:
     @property
     def emissions(self) -> dict[str, dict[str, float]]:
         """Kilograms by phase ("sailing", "mooring") and then by pollutant."""
-        return {"sailing": sailing_emissions_kg(self.fuel_kg), "mooring": mooring_emissions_kg(self.port_kwh)}
+        return {
+            "sailing": sailing_emissions_kg(self.fuel_kg, self.low_sulphur_kg),
+            "mooring": mooring_emissions_kg(self.port_kwh, self.gas_oil_kg),
+        }
 
     def pollutant_kg(self, pollutant: str) -> float:
         """Kilograms of "CO2", "NOx" or "SOx", at sea and in port together."""
@@ -65,7 +79,8 @@ class Account:
     def total(self, prices: Prices | None = None) -> float:
         """The cost plus the priced fuel and CO2, in dollars: what a single plan minimises."""
         prices = prices or Prices()
-        return self.cost + (prices.fuel * self.fuel_kg + prices.carbon * self.pollutant_kg("CO2")) / 1000
+        bought_kg = self.fuel_kg + self.gas_oil_kg  # the paper leaves its engines' fuel unpriced
+        return self.cost + (prices.fuel * bought_kg + prices.carbon * self.pollutant_kg("CO2")) / 1000
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,10 +91,12 @@ class Score(Account):
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each vessel."""
-        return tables.frame(
+        table = tables.frame(
             {"vessel": name, **vars(a), "cost": a.cost, "emissions_kg": a.emissions_kg}
             for name, a in self.by_vessel.items()
         )
+        unused = ["low_sulphur_kg", *["gas_oil_kg"] * (not self.gas_oil_kg)]
+        return table.drop(columns=unused, errors="ignore")
 
     def emissions_frame(self) -> pd.DataFrame:
         """One row for each phase and pollutant."""
@@ -90,8 +107,9 @@ class Score(Account):
         )
 
     def __repr__(self) -> str:
+        in_port = f" at sea and {self.port_fuel_kg / 1000:,.1f} t in port" if self.gas_oil_kg else ""
         return (
-            f"cost ${self.cost:,.0f}, fuel {self.fuel_kg / 1000:,.1f} t, "
+            f"cost ${self.cost:,.0f}, fuel {self.fuel_kg / 1000:,.1f} t{in_port}, "
             f"emissions {self.emissions_kg / 1000:,.1f} t"
         )
 
@@ -102,14 +120,16 @@ class Score(Account):
 def evaluate(instance: Instance, plan: Plan) -> Score:
     """Score a plan, whether or not it keeps the rules."""
     vessels = {v.name: v for v in instance.vessels}
-    offsets = instance.port.offsets_m
+    offsets, terminals = instance.port.offsets_m, {t.name: t for t in instance.port.terminals}
     accounts = {}
     for call in plan:
         if call.vessel not in vessels or call.vessel in accounts:
             raise InputError(f"The plan's call for {call.vessel!r} is repeated, or is not in {instance.name}")
         if call.terminal not in offsets:
             raise InputError(f"{vessels[call.vessel]} lies at {call.terminal!r}, which is not a terminal")
-        accounts[call.vessel] = _account(vessels[call.vessel], call, offsets[call.terminal])
+        accounts[call.vessel] = _account(
+            vessels[call.vessel], call, terminals[call.terminal], offsets[call.terminal]
+        )
     return Score(**_sums(list(accounts.values())), by_vessel=accounts)
 
 
@@ -117,12 +137,14 @@ def _sums(accounts: Sequence[Account]) -> dict[str, float]:
     return {name: sum(getattr(a, name) for a in accounts) for name in Account.__dataclass_fields__}
 
 
-def _account(vessel: Vessel, call: Call, offset_m: float) -> Account:
+def _account(vessel: Vessel, call: Call, terminal: Terminal, offset_m: float) -> Account:
     if vessel.distance_nm is not None and call.arrival_h <= vessel.sails_h:
         raise InputError(f"{vessel} arrives at {call.arrival_h:g} h, before it has sailed")
     wait_h = max(0.0, call.start_h - call.arrival_h)
     late_h = max(0.0, call.departure_h - vessel.due_h)
     away_m = 0.0 if vessel.preferred_m is None else abs(offset_m + call.position_m - vessel.preferred_m)
+    berth_h, shore, real = call.departure_h - call.start_h, bool(terminal.shore_power), vessel.machinery
+    fuel_kg = vessel.fuel_kg(call.arrival_h)
     return Account(
         wait_h=wait_h,
         late_h=late_h,
@@ -130,6 +152,8 @@ def _account(vessel: Vessel, call: Call, offset_m: float) -> Account:
         late_cost=vessel.late_cost * late_h,
         tariff=vessel.tariffs.get(call.terminal, 0.0),
         position_cost=vessel.position_cost * away_m,
-        fuel_kg=vessel.fuel_kg(call.arrival_h),
-        port_kwh=vessel.engines.energy_kwh(call.departure_h - call.arrival_h),
+        fuel_kg=fuel_kg,
+        port_kwh=vessel.engines.energy_kwh(call.departure_h - call.arrival_h - shore * berth_h),
+        gas_oil_kg=real.anchor_kg_per_h * wait_h + real.berth_kg_per_h(shore) * berth_h if real else 0.0,
+        low_sulphur_kg=fuel_kg if real else 0.0,
     )

@@ -142,12 +142,7 @@ class Result:
             "doubts": self.instance.doubts,
             "notes": list(self.instance.notes),
             "plans": [
-                {
-                    **_objectives(score),
-                    "emissions": score.emissions,
-                    "proven": proven,
-                    "calls": [dict(vars(call)) for call in plan],
-                }
+                {**plan_data(plan, score), "proven": proven}
                 for plan, score, proven in zip(self.plans, self.scores, self.proven, strict=True)
             ],
         }
@@ -173,6 +168,19 @@ class Result:
             if self.plans
             else tables.notes([heading, *rest])
         )
+
+
+def plan_data(plan: Plan, score: Score) -> dict[str, Any]:
+    """A plan and its figures, as the command line prints them."""
+    return {
+        **_objectives(score),
+        "port_fuel_kg": score.port_fuel_kg,
+        "co2_kg": score.pollutant_kg("CO2"),
+        "wait_h": score.wait_h,
+        "late_h": score.late_h,
+        "emissions": score.emissions,
+        "calls": [dict(vars(call)) for call in plan],
+    }
 
 
 def _objectives(score: Score) -> dict[str, float]:

@@ -35,6 +35,11 @@ def notes(lines: Iterable[str]) -> str:
     return "".join(f'<p class="{_PLAIN}"><small>{escape(line)}</small></p>' for line in lines)
 
 
+def paragraphs(lines: Iterable[str]) -> str:
+    """Sentences, as text."""
+    return "".join(f'<p class="{_PLAIN}">{escape(line)}</p>' for line in lines)
+
+
 def _short(value: float) -> str:
     if math.isinf(value):
         return "no limit"

@@ -13,7 +13,8 @@ from typing import Any
 from ..files.scenario import Scenario
 from ..port.result import Result
 from ..port.values import InputError
-from .figures import NAMES, Row, call_rows, standing, totals
+from ..studies.savings import Saving
+from .figures import NAMES, PLANS, Row, account_rows, call_rows, plan_rows, saving_totals, standing, totals
 from .page import report
 
 FORMATS = (".csv", ".xlsx", ".json", ".html")
@@ -29,16 +30,53 @@ def check_target(path: Path) -> None:
         raise InputError(f"{path}: its folder does not exist, or cannot be written to")
 
 
-def export(suffix: str, scenario: Scenario, results: Sequence[Result], extra: Sequence[Any] = ()) -> bytes:
-    """A file's content. The last result is the plan, and any other its baseline. `extra` joins a report."""
+def export_results(suffix: str, scenario: Scenario, results: Sequence[Result]) -> bytes:
+    """The content of a file of results, other than a report. The last is the plan, and any other its baseline."""
     planned = [result for result in results if result.plans]
     if suffix == ".json":
         return replace(scenario, plans={r.goal.arrivals: r.plan for r in planned}).dumps().encode()
-    if suffix == ".html":
-        return report(scenario, results, extra).encode()
     if not planned:
         raise InputError("There is no plan to write at these settings.")
-    return _csv(call_rows(planned[-1])) if suffix == ".csv" else _workbook(scenario, results)
+    if suffix == ".csv":
+        return _csv(call_rows(planned[-1]))
+    figures = {NAMES[r.goal.arrivals]: totals(r.score, scenario.settings.prices) for r in planned}
+    if len(figures) == 2:
+        figures["Difference"] = {name: x - figures["CAT"][name] for name, x in figures["VAT"].items()}
+    sheets = {f"{NAMES[r.goal.arrivals]} plan": _grid(call_rows(r)) for r in reversed(planned)}
+    return _workbook(scenario, sheets | {"Totals": _side_by_side(figures)}, [*map(standing, results)])
+
+
+def export_saving(suffix: str, scenario: Scenario, found: Saving, extra: Sequence[Any] = ()) -> bytes:
+    """The content of a file about a saving. `extra` joins a report."""
+    if suffix == ".html":
+        return report(scenario, found, extra).encode()
+    if suffix == ".json":
+        plans = {"fixed": found.baseline} if found.basis != "history" else {}
+        return (
+            replace(scenario, plans=plans | ({"variable": found.replanned} if found.replanned else {}))
+            .dumps()
+            .encode()
+        )
+    rows = {
+        name: plan_rows(found.instance, getattr(found, name), found.scores[name]) for name in found.scores
+    }
+    if suffix == ".csv":
+        return _csv(rows["just_in_time"])
+    sheets = {PLANS[name]: _grid(rows[name]) for name in sorted(rows, key="just_in_time".__ne__)}
+    sheets["Totals"] = _side_by_side(saving_totals(found))
+    sheets["Drivers"] = _grid([driver._asdict() for driver in found.drivers])
+    sheets["Account"] = _grid(account_rows(found.instance, found.just_in_time, scenario.settings.grid_co2))
+    words = [found.headline(), found.how(), found.footing(), found.second_figure()]
+    return _workbook(scenario, sheets, [line for line in words if line])
+
+
+def _grid(rows: list[Row]) -> list[list[Any]]:
+    return [list(rows[0]), *(list(row.values()) for row in rows)]
+
+
+def _side_by_side(figures: dict[str, dict[str, float]]) -> list[list[Any]]:
+    names = next(iter(figures.values()))
+    return [["Figure", *figures], *([name, *(f[name] for f in figures.values())] for name in names)]
 
 
 def _csv(rows: list[Row]) -> bytes:
@@ -53,29 +91,13 @@ def _csv(rows: list[Row]) -> bytes:
     return content.encode("utf-8" if content.isascii() else "utf-8-sig")  # Excel needs the mark for accents
 
 
-def _workbook(scenario: Scenario, results: Sequence[Result]) -> bytes:
+def _workbook(scenario: Scenario, sheets: dict[str, list[list[Any]]], findings: list[str]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
-    planned = [result for result in results if result.plans]
-    figures = {NAMES[r.goal.arrivals]: totals(r.score, scenario.settings.prices) for r in planned}
-    if len(figures) == 2:
-        figures["Difference"] = {name: x - figures["CAT"][name] for name, x in figures["VAT"].items()}
-    sheets: dict[str, list[list[Any]]] = {}
-    for result in reversed(planned):
-        rows = call_rows(result)
-        sheets[f"{NAMES[result.goal.arrivals]} plan"] = [list(rows[0]), *(list(row.values()) for row in rows)]
-    names = next(iter(figures.values()))
-    sheets["Totals"] = [
-        ["Figure", *figures],
-        *([name, *(f[name] for f in figures.values())] for name in names),
-    ]
-    notes = [*map(standing, results), scenario.settings.describe(), *scenario.base.notes]
-    sheets["Notes"] = [
-        [f"{scenario.base.name} (bacap-edu workbook, version 1)"],
-        *([n] for n in notes),
-    ]
-
+    notes = [*scenario.base.doubts, *findings, scenario.settings.describe(), *scenario.base.notes]
+    title = f"{scenario.base.name} (bacap-edu workbook, version 1)"
+    sheets = sheets | {"Notes": [[line] for line in dict.fromkeys([title, *notes])]}
     book = Workbook()
     book.remove(book.active)
     for title, table in sheets.items():

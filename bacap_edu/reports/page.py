@@ -1,64 +1,26 @@
-"""What an analyst is shown of a CAT and a VAT result: on the explorer's page, and in the one-file report."""
+"""What an analyst is shown of a saving: on the explorer's page, and in the one-file report."""
 
 import math
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
 from ..files.scenario import Scenario
 from ..port.instance import DOUBT, Instance
-from ..port.objectives import Prices
+from ..port.plan import Call, Plan
 from ..port.result import Result
-from ..views import berth_chart, front_chart
+from ..studies.savings import NOTHING_KG, Saving
+from ..views import berth_chart, drivers_chart
 from ..views.diagram import time_span
 from ..views.render import to_html
-from .figures import NAMES, TOTAL, moment, standing, totals
+from .figures import account_rows, moment, saving_totals, standing
+from .markup import STYLE, Markup, bullets, section, table, without_flags
 
-TITLES = {"fixed": "CAT: ships keep their ETAs", "variable": "VAT: ships adjust their speed"}
+Hours = tuple[float, float]
 WEEK_H = 168
-STYLE = """<style>
-.bacap { font-size: 13px; line-height: 1.4; overflow-wrap: break-word; }
-div.bacap p, div.bacap ul { margin: 4px 0; }
-div.bacap p.headline { font-size: 16px; padding: 6px 10px; background: #0072B214;
-                       border-left: 4px solid #0072B2; }
-div.bacap div.doubts { padding: 2px 10px; background: #E69F0018; border-left: 4px solid #E69F00; }
-div.bacap table.figures { border-collapse: collapse; margin: 4px 0; font-size: 13px;
-                          table-layout: auto; width: 100%; }
-div.bacap table.figures :is(td, th) { padding: 2px 8px; text-align: right; max-width: none; }
-div.bacap table.figures td { white-space: nowrap; font-variant-numeric: tabular-nums; }
-div.bacap table.figures :is(td, th):first-child { text-align: left; white-space: normal; }
-div.bacap table.figures thead th { border-bottom: 1px solid #999; vertical-align: bottom; }
-div.bacap table.figures tbody tr:nth-child(even) { background: #8881; }
-</style>"""
-
-
-class Markup(str):
-    """HTML in which all of the user's text has been escaped."""
-
-    def _repr_html_(self) -> str:
-        return f'<div class="bacap tex2jax_ignore mathjax_ignore">{self}</div>'
-
-
-def table(caption: str, header: Iterable[str], rows: Iterable[Iterable[str]]) -> Markup:
-    """A table of text."""
-    head = "".join(f"<th>{escape(cell)}</th>" for cell in header)
-    body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
-    heading = f"<p><b>{escape(caption)}</b></p>" if caption else ""
-    return Markup(
-        f'{heading}<table class="figures"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-    )
-
-
-def bullets(caption: str, lines: Iterable[str]) -> Markup:
-    """A list of sentences."""
-    heading = f"<p><b>{escape(caption)}</b></p>" if caption else ""
-    return Markup(f"{heading}<ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>")
-
-
-def without_flags(words: str) -> str:
-    """A note or an error, without its pointers to the command line."""
-    return re.sub(r' \(--(?:"[^"]*"|[^()"])*\)', "", words)
+WIDTH_PX = 940
+MOST_ADVISED, MOST_WEEKS = 200, 6
 
 
 def _amount(name: str, x: float, sign: str = "") -> str:
@@ -66,52 +28,17 @@ def _amount(name: str, x: float, sign: str = "") -> str:
     return f"{x:{sign},.{digits}f}" if round(x, digits) else "0"
 
 
-def figure_rows(results: Sequence[Result], prices: Prices) -> dict[str, dict[str, float]]:
-    """The totals of each result that has a plan, by "CAT" or "VAT"."""
-    return {NAMES[r.goal.arrivals]: totals(r.score, prices) for r in results if r.plans}
-
-
 def comparison(
-    caption: str, rows: Mapping[str, Mapping[str, float]], pairs: Iterable[tuple[str, str]]
+    caption: str, rows: Mapping[str, Mapping[str, float]], pairs: Sequence[tuple[str, str]]
 ) -> Markup:
     """Named totals, and the difference from the first to the second of each pair."""
     names = list(next(iter(rows.values())))
     lines = [[label, *(_amount(n, x) for n, x in row.items())] for label, row in rows.items()]
-    pairs = [pair for pair in pairs if set(pair) <= rows.keys()]
     for old, new in pairs:
-        change = {n: rows[new][n] - rows[old][n] for n in names}
-        lines.append([f"{new} − {old}", *(_amount(n, x, "+") for n, x in change.items())])
-        if len(pairs) == 1:
-            shares = (
-                f"{round(x / rows[old][n], 3) + 0.0:+.1%}" if rows[old][n] > 1e-3 else ""
-                for n, x in change.items()
-            )
-            lines.append(["as a share", *shares])
+        if {old, new} <= rows.keys():
+            change = (_amount(n, rows[new][n] - rows[old][n], "+") for n in names)
+            lines.append([f"{new} against {old.lower()}", *change])
     return table(caption, ["", *names], lines)
-
-
-def headline(name: str, rows: Mapping[str, Mapping[str, float]]) -> Markup:
-    """One sentence on what just-in-time arrival would save."""
-    if len(rows) < 2:
-        words = f"a plan with {' '.join(rows)} arrivals only." if rows else "no plan at these settings."
-    else:
-        saved = {n: x - rows["VAT"][n] for n, x in rows["CAT"].items()}
-
-        def change(figure: str, unit: str) -> str:
-            x = round(saved[figure], 1)
-            return (
-                f"{abs(x):,.1f} {unit.format('less' if x > 0 else 'more')}"
-                if x
-                else f"the same {unit.split()[-1]}"
-            )
-
-        share = saved[TOTAL] / max(rows["CAT"][TOTAL], 1e-9)
-        words = (
-            f"just-in-time arrival {'saves' if saved[TOTAL] > -0.5 else 'as planned here costs'} "
-            f"${abs(saved[TOTAL]):,.0f} ({abs(share):.1%}), with {change('Fuel (t)', 't {} fuel')}, "
-            f"{change('CO2 (t)', 't {} CO2')} and {change('Waiting (h)', 'h {} waiting')}."
-        )
-    return Markup(f'<p class="headline"><b>{escape(name)}</b>: {words}</p>')
 
 
 def clock(instance: Instance, hours: float, year: bool = False) -> str:
@@ -121,98 +48,187 @@ def clock(instance: Instance, hours: float, year: bool = False) -> str:
     return moment(instance, round(hours * 60) / 60).strftime("%d %b %Y %H:%M" if year else "%d %b %H:%M")
 
 
-def advice(results: Sequence[Result]) -> Markup:
-    """For each vessel, the speed and the arrival of the last plan, and what they change from the first."""
-    result, instance = results[-1], results[-1].instance
-    calls, rows = {call.vessel: call for call in result.plan}, []
-    for v in instance.vessels:
-        call, now, before = calls[v.name], result.score.by_vessel[v.name], results[0].score.by_vessel[v.name]
-        speeds = [f"{v.speed_kn(h):.1f}" if v.distance_nm else "" for h in (v.eta_h, call.arrival_h)]
-        rows.append(
-            [
-                v.name,
-                clock(instance, v.eta_h),
-                speeds[0],
-                clock(instance, call.arrival_h),
-                speeds[1],
-                call.terminal,
-            ]
-            + [clock(instance, call.start_h), clock(instance, call.departure_h), str(call.cranes)]
-            + [" → ".join(f"{a.wait_h:.1f}" for a in (before, now)[-len(results) :])]
-            + [_amount("(t)", (v.fuel_kg(v.eta_h) - now.fuel_kg) / 1000)]
-        )
-    header = ["Vessel", "ETA", "Speed for ETA (kn)", "Advised arrival", "Advised speed (kn)", "Terminal"]
-    header += ["Berths", "Leaves", "Cranes", "Waiting (h)", "Fuel saved (t)"]
-    return table(f"Advice for each vessel ({NAMES[result.goal.arrivals]} plan)", header, rows)
+def _changed(old: Call, new: Call) -> bool:
+    apart = (abs(getattr(old, name) - getattr(new, name)) for name in ("arrival_h", "start_h", "position_m"))
+    return old.terminal != new.terminal or max(apart) > 0.01
 
 
-def weeks(span: tuple[float, float]) -> list[tuple[float, float]]:
+def advice(found: Saving, name: str) -> Markup:
+    """What one of the plans asks of each ship, against the baseline. Those that save the most come first."""
+    instance, before, after = found.instance, found.scores["baseline"].by_vessel, found.scores[name].by_vessel
+    calls, rows = {call.vessel: call for call in getattr(found, name)}, list[tuple[Any, ...]]()
+    sailing = found.replanning.instance if name == "replanned" and found.replanning else instance
+    for v, own, old in zip(instance.vessels, sailing.vessels, found.baseline, strict=True):
+        new, a, b = calls[v.name], before[v.name], after[v.name]
+        saved_kg = a.fuel_kg + a.port_fuel_kg - b.fuel_kg - b.port_fuel_kg
+        rows.append((not _changed(old, new), -round(saved_kg, 3), len(rows), v, own, old, new))
+
+    def shift(old: float, new: float) -> str:
+        return " → ".join(dict.fromkeys(f"{x:.1f}" for x in (old, new)))
+
+    lines = [
+        [
+            v.name,
+            clock(instance, old.arrival_h),
+            "no change" if same else clock(instance, new.arrival_h),
+            shift(v.speed_kn(old.arrival_h), own.speed_kn(new.arrival_h)) if v.distance_nm else "",
+            new.terminal,
+            clock(instance, new.start_h),
+            clock(instance, new.departure_h),
+            shift(before[v.name].wait_h, after[v.name].wait_h),
+            *[shift(before[v.name].late_h, after[v.name].late_h)] * (name == "replanned"),
+            "" if same else _amount("(t)", -lost_kg / 1000),
+        ]
+        for same, lost_kg, _, v, own, old, new in sorted(rows)[:MOST_ADVISED]
+    ]
+    header = [
+        "Ship",
+        "Arrived" if found.basis == "history" else "ETA",
+        "Advised arrival",
+        "Speed (kn)",
+        "Terminal",
+    ]
+    header += ["Berths", "Leaves", "Waiting (h)", *["Late (h)"] * (name == "replanned"), "Fuel saved (t)"]
+    more = f" (the first {MOST_ADVISED} of {len(rows):,}; Excel has all)" if len(rows) > MOST_ADVISED else ""
+    return table(f"Advice for each ship, those that change first{more}", header, lines)
+
+
+def weeks(span: Hours) -> list[Hours]:
     """The span in pieces short enough to read: itself, or else the weeks of the plan that it touches."""
-    if span[1] - span[0] <= 2 * WEEK_H:
+    if span[1] - span[0] <= 1.5 * WEEK_H:
         return [span]
     return [
         (WEEK_H * k, WEEK_H * (k + 1)) for k in range(int(span[0] // WEEK_H), math.ceil(span[1] / WEEK_H))
     ]
 
 
-def diagrams(results: Sequence[Result], hours: tuple[float, float]) -> tuple[Any, ...]:
-    """The plans side by side, on the same axes."""
-    width = 400 if len(results) > 1 else 800
-    return tuple(
-        berth_chart(r.instance, r.plan, hours=hours, title=TITLES[r.goal.arrivals], width=width)
-        if r.plans
-        else standing(r)
-        for r in results
+def busy_weeks(found: Saving, span: Hours) -> list[Hours]:
+    """The `weeks` in which a ship berths: first those with the most hours of slowing down, then the busiest."""
+    pieces, slowed, berthed = weeks(span), Counter[int](), Counter[int]()
+    for old, new in zip(found.baseline, found.just_in_time, strict=True):
+        week = max(0, min(len(pieces) - 1, int((new.start_h - pieces[0][0]) // WEEK_H)))
+        slowed[week] += round(60 * (new.arrival_h - old.arrival_h))
+        berthed[week] += 1
+    return [pieces[week] for week in sorted(berthed, key=lambda week: (-slowed[week], -berthed[week], week))]
+
+
+def plans_span(found: Saving) -> Hours:
+    """Hours that hold all three plans."""
+    return time_span(*(getattr(found, name) for name in found.scores))
+
+
+def heading(instance: Instance) -> Markup:
+    """The title, and under it what in the data cannot be so."""
+    lines = [without_flags(note.removeprefix(DOUBT)) for note in instance.doubts]
+    listed = bullets("Check these in the list first", (line[0].upper() + line[1:] for line in lines if line))
+    title = f"<h2>What just-in-time arrival would save: {escape(instance.name)}</h2>"
+    return Markup(STYLE + title + (f'<div class="doubts">{listed}</div>' if lines else ""))
+
+
+def _account(found: Saving, grid_co2: float | None) -> Markup:
+    plans = found.baseline, found.just_in_time
+    lines = [
+        [
+            new["source"],
+            *(_amount("(t)", x / 1000) if x else "" for x in (new["fuel_kg"], new["kwh"])),
+            *(
+                "set the grid's CO2" if row["co2_kg"] is None else _amount("(t)", row["co2_kg"] / 1000)
+                for row in (old, new)
+            ),
+        ]
+        for old, new in zip(*(account_rows(found.instance, plan, grid_co2) for plan in plans), strict=True)
+        if new["fuel_kg"] or new["kwh"]
+    ]
+    header = [
+        "With arrival just in time",
+        "Fuel (t)",
+        "Electricity (MWh)",
+        "CO2 of the baseline (t)",
+        "CO2 (t)",
+    ]
+    return table("", header, lines)
+
+
+def parts(
+    scenario: Scenario, found: Saving, periods: Sequence[Hours], extra: Sequence[Any] = (), status: str = ""
+) -> list[Any]:
+    """The whole page, with a chart of each plan for each of the periods. `extra` goes under the headline."""
+    instance, history = found.instance, found.basis == "history"
+
+    def charts(shown: Instance, plan: Plan, title: str, judged: bool) -> list[Any]:
+        how: dict[str, Any] = {"title": title, "width": WIDTH_PX, "before": found.baseline, "judged": judged}
+        return [berth_chart(shown, plan, hours=hours, **how) for hours in periods]
+
+    title = "Just in time: each box is a ship at the quay, and a blue line is waiting that it spends at sea instead"
+    page = [
+        Markup(f'{heading(instance)}<p class="headline">{escape(found.headline())}</p>'),
+        section("", found.how(), f"{found.footing()} {status}".strip()),
+        *extra,
+        *([drivers_chart(found.drivers, found.saved.fuel_kg)] if found.saved.fuel_kg >= NOTHING_KG else []),
+        *charts(instance, found.just_in_time, title, not history),
+        *[section("", "The list gives no positions on the quay, so these only keep the ships apart.")]
+        * history,
+        advice(found, "just_in_time"),
+    ]
+    if words := found.second_figure():
+        trust = standing(found.replanning) if found.replanning and found.replanned else ""
+        page.append(section("A second figure: planning the port anew", words, trust))
+    pairs = [("Baseline", "Just in time"), ("Just in time", "Re-planned")]
+    page.append(comparison("The plans side by side", saving_totals(found), pairs))
+    if found.replanning and found.replanned:
+        page += charts(
+            found.replanning.instance,
+            found.replanned,
+            "Re-planned: ships may take new berths and times",
+            True,
+        )
+        page.append(advice(found, "replanned"))
+    terms = (
+        "The cranes and trucks are rough figures for each move, from OpenTISim. Electricity is not priced."
+    )
+    notes = [without_flags(note) for note in instance.notes if not note.startswith(DOUBT)]
+    names = (
+        "The baseline holds each ship to its ETA, which the paper behind this kit calls constant arrival times (CAT). "
+        "Planning anew lets arrivals move: variable arrival times (VAT)."
+    )
+    return [
+        *page,
+        Markup(section("The port's whole account", terms) + _account(found, scenario.settings.grid_co2)),
+        Markup(
+            section("What these figures rest on") + bullets("", [*notes, scenario.settings.describe(), names])
+        ),
+    ]
+
+
+def report(scenario: Scenario, found: Saving, extra: Sequence[Any] = ()) -> str:
+    """A page that needs no script, no network and no other file."""
+    periods = busy_weeks(found, plans_span(found))
+    cut = [f"The charts show the {MOST_WEEKS} weeks in which most changes."] * (len(periods) > MOST_WEEKS)
+    return _document(scenario, parts(scenario, found, sorted(periods[:MOST_WEEKS]), [*extra, *cut]))
+
+
+def without_baseline(result: Result, why: str) -> list[Any]:
+    """The page when no plan keeps every ETA. A plan that moves arrivals may still exist."""
+    shown = [berth_chart(result.instance, result.plan, width=WIDTH_PX), result.plan] if result.plans else []
+    top = f'{heading(result.instance)}<p class="headline">{escape(why)}</p>'
+    return [Markup(top), section("", standing(result)), *shown]
+
+
+def lone_report(scenario: Scenario, result: Result) -> str:
+    """The report of a plan that has no baseline."""
+    return _document(
+        scenario, without_baseline(result, "No plan was found in which every ship keeps its ETA.")
     )
 
 
-def doubts(instance: Instance) -> str:
-    """What in the data cannot be so, to stand above the results."""
-    lines = [without_flags(note.removeprefix(DOUBT)) for note in instance.doubts]
-    listed = bullets("Check these in the list first", (line[0].upper() + line[1:] for line in lines if line))
-    return f'<div class="doubts">{listed}</div>' if lines else ""
-
-
-def summary(scenario: Scenario, results: Sequence[Result]) -> list[Any]:
-    """The headline, the totals, and how far each result can be trusted."""
-    rows = figure_rows(results, scenario.settings.prices)
-    assumed = sum("Assumed" in note for note in scenario.base.notes)
-    pointer = f" <b>Assumptions behind these figures: {assumed}, listed at the end.</b>" if assumed else ""
-    return [
-        Markup(STYLE + doubts(scenario.base) + headline(scenario.base.name, rows)),
-        *([comparison("", rows, [("CAT", "VAT")])] if rows else []),
-        Markup(f"<p>{escape(' '.join(map(standing, results)))}{pointer}</p>"),
-    ]
-
-
-def details(scenario: Scenario, results: Sequence[Result]) -> list[Any]:
-    """What the figures rest on, and the advice for each vessel."""
-    planned = [r for r in results if r.plans]
-    rest = [without_flags(note) for note in scenario.base.notes if not note.startswith(DOUBT)]
-    notes = bullets("What these figures rest on", [*rest, scenario.settings.describe()])
-    return [*([advice(planned)] if planned else []), notes]
-
-
-def report(scenario: Scenario, results: Sequence[Result], extra: Sequence[Any] = ()) -> str:
-    """A page that needs no script, no network and no other file."""
-    plans = [r.plan for r in results if r.plans]
-    spans = weeks(time_span(*plans)) if plans else []
-    busy = [(a, b) for a, b in spans if any(c.start_h < b and c.departure_h > a for p in plans for c in p)]
-    parts = [
-        *summary(scenario, results),
-        *(front_chart({r.method: r}, title="The front") for r in results if r.objectives and r.plans),
-        *extra,
-        *(diagrams(results, hours) for hours in (busy if len(busy) <= 14 else [time_span(*plans)])),
-        *details(scenario, results),
-    ]
-    title = escape(f"Berth plan: {scenario.base.name}")
+def _document(scenario: Scenario, page: Sequence[Any]) -> str:
+    body = "\n".join(f'<div class="part">{to_html(part)}</div>' for part in page)
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<meta name="generator" content="bacap-edu report, version 1"><title>{title}</title></head>
+<meta name="generator" content="bacap-edu report, version 1">
+<title>What just-in-time arrival would save: {escape(scenario.base.name)}</title>
+<style>@page {{ margin: 14mm; }} .part {{ margin: 8px 0; }}</style></head>
 <body style="font-family:system-ui,sans-serif;max-width:1120px;margin:1em auto;padding:0 1em">
-<h1>{title}</h1>
-<p>CAT (constant arrival times) holds each ship to its announced ETA. VAT (variable arrival times) lets it
-change speed to arrive just in time. Port cost is waiting, lateness and any tariffs.</p>
-{to_html(parts)}
+{body}
 </body></html>
 """

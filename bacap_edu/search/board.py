@@ -5,16 +5,18 @@ longest chain of neighbours on that side of it, its own included. A newcomer wit
 neighbours if left + q + right is at most the port's cranes. So no numbering that would work is ever missed.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import inf
 
+from ..port.fuel import Machinery
 from ..port.instance import Instance
 from ..port.obstacles import first_start, handling_options
 from .compiled import compiled, inlined
 
 EPS = 1e-7
+Quantities = tuple[float, float, float, float, float]  # as `Weights` orders them
 
 
 def _record(floats: str, ints: str = "") -> np.dtype:
@@ -22,19 +24,23 @@ def _record(floats: str, ints: str = "") -> np.dtype:
 
 
 # `first` and `last` bound the arrival. `aim` in slots.py sets the last five floats from the current weights.
+# The oils are kg an hour; shore power saves `engine_oil`, and `plugs` is 1 if any terminal for the ship has it.
 SHIP = _record(
     "length due teu wait_cost late_cost preferred position_cost first last sails c0 c1m mu kw kwh "
-    "hurried relaxed wish wish_fuel floor",
+    "real anchor_oil berth_oil engine_oil plugs hurried relaxed wish wish_fuel floor",
     "modes",
 )
 MODE = _record("hours", "cranes")
-QUAY = _record("begin end opens closes min_teu max_teu cargo charge")
+QUAY = _record("begin end opens closes min_teu max_teu shore cargo charge")
 CALL = _record(
-    "start departure position anchor cost fuel kwh", "placed terminal mode cranes left right queued saved"
+    "start departure position anchor cost fuel kwh oil clean",
+    "placed terminal mode cranes left right queued saved",
 )
 STATE = _record(
-    "w_cost w_fuel w_energy cost fuel kwh longest_stay", "cranes rail timed placed journal queued random"
+    "w_cost w_fuel w_energy w_oil w_clean cost fuel kwh oil clean longest_stay",
+    "cranes rail timed placed journal queued random",
 )
+TOTALS = slice(5, 10)  # where the state holds the quantities
 
 
 class Board(NamedTuple):
@@ -65,15 +71,18 @@ def new_board(instance: Instance, arrivals: str) -> Board:
     modes = np.zeros((n, max(map(len, options))), MODE)
     for i, v in enumerate(instance.vessels):
         law, sails = v.law, v.distance_nm is not None
-        fixed_kwh = v.engines.energy_kwh(0.0)
+        fixed_kwh, real = v.engines.energy_kwh(0.0), v.machinery or Machinery(0, 0)
+        oils = real.anchor_kg_per_h, real.berth_kg_per_h(), real.berth_kg_per_h() - real.berth_kg_per_h(True)
+        plugs = any(t.shore_power and t.fits(v) for t in port.terminals)
         ships[i] = (
             *(v.length_m, v.due_h, v.teu, v.wait_cost, v.late_cost, v.preferred_m or 0, v.position_cost),
             *(*v.arrival_range(arrivals), v.sails_h, law.c0 * sails, law.c1 * (v.distance_nm or 0) ** law.mu),
-            *(law.mu, v.engines.energy_kwh(1.0) - fixed_kwh, fixed_kwh, 0, 0, 0, 0, 0, len(options[i])),
+            *(law.mu, v.engines.energy_kwh(1.0) - fixed_kwh, fixed_kwh, bool(v.machinery), *oils, plugs),
+            *(0, 0, 0, 0, 0, len(options[i])),
         )
         modes[i, : len(options[i])] = [(hours, q) for q, hours in options[i].items()]
     quays = [
-        (begin, begin + t.length_m, t.opens_h, t.closes_h, t.min_teu, t.max_teu, 0, 0)
+        (begin, begin + t.length_m, t.opens_h, t.closes_h, t.min_teu, t.max_teu, bool(t.shore_power), 0, 0)
         for t, begin in zip(port.terminals, port.offsets_m.values(), strict=True)
     ]
     tariffs = [
@@ -174,27 +183,51 @@ def fuel(b: Board, i: int, arrival: float) -> float:
 
 
 @inlined
-def stay(b: Board, i: int, start: float, departure: float) -> tuple[float, float, float]:
-    """The cost of waiting and lateness, the fuel and the kWh, for a vessel that berths at these times."""
+def stay(b: Board, i: int, start: float, departure: float, shore: float) -> Quantities:
+    """The cost of waiting and lateness, and the other quantities, for a vessel that berths at these times."""
     ship = b.ships[i]
-    arrival = min(start, ship["wish"])
+    arrival, plugged = min(start, ship["wish"]), shore * (departure - start)
     cost = ship["wait_cost"] * (start - arrival) + ship["late_cost"] * max(0.0, departure - ship["due"])
     burnt = ship["wish_fuel"] if arrival == ship["wish"] else fuel(b, i, arrival)
-    return cost, burnt, ship["kwh"] + ship["kw"] * (departure - arrival)
+    kwh = ship["kwh"] + ship["kw"] * (departure - arrival - plugged)
+    oil = ship["anchor_oil"] * (start - arrival) + ship["berth_oil"] * (departure - start)
+    return cost, burnt, kwh, oil - ship["engine_oil"] * plugged, ship["real"] * burnt
 
 
 @inlined
-def weigh(b: Board, cost: float, burnt: float, kwh: float) -> float:
-    """Three quantities as one, at the current weights."""
+def held(record: Any) -> Quantities:
+    """The quantities of a call, or of the state."""
+    return record["cost"], record["fuel"], record["kwh"], record["oil"], record["clean"]
+
+
+@inlined
+def dot(w: Any, q: Quantities) -> float:
+    """The quantities as one, at the first five numbers of `w`."""
+    return w[0] * q[0] + w[1] * q[1] + w[2] * q[2] + (w[3] * q[3] + w[4] * q[4])
+
+
+@inlined
+def weigh(b: Board, q: Quantities) -> float:
+    """The quantities as one, at the current weights."""
     state = b.state[0]
-    return state["w_cost"] * cost + state["w_fuel"] * burnt + state["w_energy"] * kwh
+    return dot((state["w_cost"], state["w_fuel"], state["w_energy"], state["w_oil"], state["w_clean"]), q)
 
 
 @inlined
 def value(b: Board) -> float:
     """The placed vessels' total, at the current weights."""
-    state = b.state[0]
-    return weigh(b, state["cost"], state["fuel"], state["kwh"])
+    return weigh(b, held(b.state[0]))
+
+
+@inlined
+def tally(b: Board, i: int, sign: float) -> None:
+    """Add vessel i's call to the totals, or take it off."""
+    call, state = b.calls[i], b.state[0]
+    state["cost"] += sign * call["cost"]
+    state["fuel"] += sign * call["fuel"]
+    state["kwh"] += sign * call["kwh"]
+    state["oil"] += sign * call["oil"]
+    state["clean"] += sign * call["clean"]
 
 
 @inlined
@@ -212,7 +245,7 @@ def clear(b: Board) -> None:
     """Take every vessel off the board."""
     state = b.state[0]
     state["placed"] = state["journal"] = 0
-    state["cost"] = state["fuel"] = state["kwh"] = state["longest_stay"] = 0.0
+    state["cost"] = state["fuel"] = state["kwh"] = state["oil"] = state["clean"] = state["longest_stay"] = 0.0
     for i in range(len(b.calls)):
         b.calls[i]["placed"] = b.calls[i]["saved"] = 0
     for k in range(len(b.quays)):
@@ -238,9 +271,10 @@ def put(b: Board, i: int, terminal: int, mode: int, position: float, start: floa
 
 @inlined
 def price(b: Board, i: int) -> None:
-    """Work out the cost, fuel and kWh of vessel i's call."""
+    """Work out the quantities of vessel i's call."""
     ship, call = b.ships[i], b.calls[i]
-    cost, call["fuel"], call["kwh"] = stay(b, i, call["start"], call["departure"])
+    found = stay(b, i, call["start"], call["departure"], b.quays[call["terminal"]]["shore"])
+    cost, call["fuel"], call["kwh"], call["oil"], call["clean"] = found
     away = abs(call["position"] - ship["preferred"])
     call["cost"] = cost + b.tariffs[i, call["terminal"]] + ship["position_cost"] * away
 
@@ -261,9 +295,7 @@ def _book(b: Board, i: int, sign: int) -> None:
     call, state = b.calls[i], b.state[0]
     call["placed"] = sign > 0
     state["placed"] += sign
-    state["cost"] += sign * call["cost"]
-    state["fuel"] += sign * call["fuel"]
-    state["kwh"] += sign * call["kwh"]
+    tally(b, i, sign)
     b.quays[call["terminal"]]["cargo"] += sign * b.ships[i]["teu"]
     if state["rail"] and sign > 0:
         call["left"] = call["right"] = 0

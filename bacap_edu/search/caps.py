@@ -10,13 +10,14 @@ import numpy as np
 from numpy import inf
 
 from ..port.goal import Weights
-from .board import Board, value, violation
+from .board import Board, dot, held, value, violation
 from .compiled import compiled
 from .decoder import CRANES, POSITION, START, TERMINAL, Decoder, read, retarget
 from .journal import settle
 from .retime import slide
 
 LEAST_PRICE, MOST_PRICE = 1e-9, 1e9
+LIMIT = 5  # the column of a row that follows its weights
 TUNING_ROUNDS = 40
 CLOSE = 1e-5  # the share of a plan's value that further tuning may leave
 MOST_MOVES = 60  # in each half of a hop
@@ -40,36 +41,28 @@ def _best_times(b: Board) -> int:
 
 @compiled
 def _tune(
-    b: Board, rows: np.ndarray, prices: np.ndarray, pace: np.ndarray, limit: float, tuned: np.ndarray
+    b: Board, rows: np.ndarray, prices: np.ndarray, scratch: np.ndarray, limit: float, tuned: np.ndarray
 ) -> tuple[float, float, int]:
     """Raise the price of each broken cap and lower the others, in shrinking steps, re-timing the plan each time.
 
     Writes the best timing to `tuned`. Returns its share over the caps, its value, and the slides tried. The priced
     value, less the price of the caps, is a floor under any timing; if that passes `limit`, it gives up.
     """
+    weights, pace = scratch[:LIMIT], scratch[LIMIT:]
     state, excess, lowest, floor, slides, growth = b.state[0], inf, inf, -inf, 0, 2.0
     for _ in range(TUNING_ROUNDS if state["timed"] else 1):
-        cost, burnt, energy = rows[0, 0], rows[0, 1], rows[0, 2]
-        for k in range(1, len(rows)):
-            price = prices[k - 1]
-            cost, burnt, energy = (
-                cost + price * rows[k, 0],
-                burnt + price * rows[k, 1],
-                energy + price * rows[k, 2],
-            )
-        retarget(b, cost, burnt, energy)
+        for n in range(LIMIT):
+            weights[n] = rows[0, n]
+            for k in range(1, len(rows)):
+                weights[n] += prices[k - 1] * rows[k, n]
+        retarget(b, weights)
         slides += _best_times(b)
-        own = priced = rows[0, 0] * state["cost"] + rows[0, 1] * state["fuel"] + rows[0, 2] * state["kwh"]
+        own = priced = dot(rows[0], held(state))
         broken = 0.0
         for k in range(1, len(rows)):
-            over = (
-                rows[k, 0] * state["cost"]
-                + rows[k, 1] * state["fuel"]
-                + rows[k, 2] * state["kwh"]
-                - rows[k, 3]
-            )
+            over = dot(rows[k], held(state)) - rows[k, LIMIT]
             priced += prices[k - 1] * over
-            broken += max(over, 0.0) / (abs(rows[k, 3]) + 1)
+            broken += max(over, 0.0) / (abs(rows[k, LIMIT]) + 1)
             if pace[k - 1] == 0:
                 pace[k - 1] = math.copysign(0.3, over)
             elif (over > 0) == (pace[k - 1] > 0):
@@ -90,7 +83,7 @@ def _tune(
 class Hopper:
     """Anneals over hops. `best` is the plan that is least over the caps and, of those, lowest in value.
 
-    Each of `rows` is three weights and a limit. The first row is the objective; the rest are the caps.
+    Each of `rows` is five weights and a limit. The first row is the objective; the rest are the caps.
     """
 
     def __init__(self, decoder: Decoder, rows: np.ndarray, prices: np.ndarray, floor: float) -> None:
@@ -106,10 +99,12 @@ class Hopper:
             self.genome, self.merit, self.prices = self.best, self.record, self.best_prices
         prices = self.prices * np.exp(rng.normal(size=len(self.prices)) * (0.5 if rng.random() < 0.5 else 2))
         if rng.random() < 0.3 and self.merit[1] < inf:
-            prices = (self.merit[1] + 1) / (abs(self.rows[1:, 3]) + 1) * 10 ** rng.uniform(-3, 3, len(prices))
+            prices = (
+                (self.merit[1] + 1) / (abs(self.rows[1:, LIMIT]) + 1) * 10 ** rng.uniform(-3, 3, len(prices))
+            )
         blind = rng.random() < 0.4
         decoder.decode(self._redrawn() if blind else self.genome, repair=False)
-        decoder.aim(Weights(*(self.rows[0, :3] + prices @ self.rows[1:, :3])))
+        decoder.aim(Weights(*(self.rows[0, :LIMIT] + prices @ self.rows[1:, :LIMIT])))
         loss = (value(board) - board.ships["floor"].sum()) / len(board.ships)
         hot = 0 if blind else int(MOST_MOVES ** rng.random())
         cold = int(MOST_MOVES ** rng.random()) if rng.random() < 0.5 else 0
@@ -137,7 +132,7 @@ class Hopper:
         limit = inf if excess else current + luck * max(current - self.floor, 0.0) / len(self.best)
         tuned, prices = self.genome.copy(), self.prices.copy()
         over, worth, slides = _tune(
-            self.decoder.board, self.rows, prices, np.zeros(len(prices)), limit, tuned
+            self.decoder.board, self.rows, prices, np.zeros(LIMIT + len(prices)), limit, tuned
         )
         if over <= excess * (1 + luck) and worth <= limit:
             self.genome, self.merit, self.prices = tuned, (over, worth), prices

@@ -16,7 +16,19 @@ from ..port.objectives import Prices
 from ..port.obstacles import obstacles
 from ..port.plan import Call, Plan
 from ..port.values import InputError, choice
-from .board import Board, clear, count_cranes, fuel, new_board, open_from, price, put, violation
+from .board import (
+    TOTALS,
+    Board,
+    clear,
+    count_cranes,
+    fuel,
+    new_board,
+    open_from,
+    price,
+    put,
+    tally,
+    violation,
+)
 from .compiled import compiled
 from .moves import step
 from .slots import aim, best_gap, insert, later, offer_quays
@@ -75,19 +87,17 @@ def read(b: Board, genome: np.ndarray) -> None:
 
 
 @compiled
-def retarget(b: Board, cost: float, burnt: float, energy: float) -> None:
+def retarget(b: Board, w: np.ndarray) -> None:
     """Give the board new weights, and each vessel the best arrival for its berthing time."""
     state = b.state[0]
-    state["w_cost"], state["w_energy"] = cost, energy
-    state["w_fuel"] = max(burnt, 1e-9 * cost)  # among equal plans, prefer less fuel
-    state["cost"] = state["fuel"] = state["kwh"] = 0.0
+    state["w_cost"], state["w_energy"], state["w_oil"], state["w_clean"] = w[0], w[2], w[3], w[4]
+    state["w_fuel"] = max(w[1], 1e-9 * w[0])  # among equal plans, prefer less fuel
+    state["cost"] = state["fuel"] = state["kwh"] = state["oil"] = state["clean"] = 0.0
     for i in range(len(b.ships)):
         aim(b, i)
         if b.calls[i]["placed"]:
             price(b, i)
-            state["cost"] += b.calls[i]["cost"]
-            state["fuel"] += b.calls[i]["fuel"]
-            state["kwh"] += b.calls[i]["kwh"]
+            tally(b, i, 1)
 
 
 @compiled
@@ -175,7 +185,7 @@ class Decoder:
 
     def aim(self, weights: Weights) -> None:
         """Make moves serve these weights, and give each vessel the best arrival for its berthing time."""
-        retarget(self.board, *map(float, weights))
+        retarget(self.board, np.array(Weights(*weights), float))
 
     def build(self, noise: float = 0.0) -> bool:
         """Make a plan from nothing: each vessel, roughly in order of arrival, takes its best free slot."""
@@ -211,9 +221,8 @@ class Decoder:
 
     def objectives(self) -> tuple[float, float, float]:
         """The cost, fuel and emissions of the plan on the board."""
-        state = self.board.state[0]
-        cost, burnt, kwh = float(state["cost"]), float(state["fuel"]), float(state["kwh"])
-        return cost, burnt, WEIGHTS["emissions_kg"].of(cost, burnt, kwh)
+        totals = self.board.state[0].item()[TOTALS]
+        return totals[0], totals[1], WEIGHTS["emissions_kg"].of(*totals)
 
     def plan(self) -> Plan:
         """The plan on the board, with its cranes numbered."""

@@ -4,7 +4,7 @@ import math
 
 from numpy import inf
 
-from .board import EPS, Board, below, rank, uniform, value, violation, weigh
+from .board import EPS, Board, below, held, rank, uniform, value, violation, weigh
 from .compiled import compiled
 from .journal import lift, settle
 from .retime import slide
@@ -110,8 +110,7 @@ def _shuffle_head(b: Board, other: int) -> None:
 @compiled
 def _loss(b: Board, i: int) -> float:
     """What vessel i's call costs above its best in an empty port."""
-    call = b.calls[i]
-    return weigh(b, call["cost"], call["fuel"], call["kwh"]) - b.ships[i]["floor"]
+    return weigh(b, held(b.calls[i])) - b.ships[i]["floor"]
 
 
 @compiled

@@ -14,8 +14,8 @@ from ..port.objectives import evaluate
 from ..port.plan import Plan
 from ..port.result import Result
 from ..port.values import InputError, whole
-from .board import Board, value, violation
-from .caps import LEAST_PRICE, MOST_PRICE, Hopper
+from .board import TOTALS, Board, dot, held, value, violation
+from .caps import LEAST_PRICE, LIMIT, MOST_PRICE, Hopper
 from .compiled import compiled
 from .decoder import BATCH, START, Decoder, read
 from .moves import step
@@ -36,17 +36,16 @@ HOPPING_HOT, HOPPING_COLD = 1.0, 0.05
 def _anneal(b: Board, moves: int, temperature: float, rows: np.ndarray, best: np.ndarray) -> None:
     """Walk, and record in `best` the lowest plan that keeps the caps.
 
-    Each of `rows` is three weights and a limit. The first row is the objective and its record; the rest are caps.
+    Each of `rows` is five weights and a limit. The first row is the objective and its record; the rest are caps.
     """
-    state = b.state[0]
     for move in range(moves + 1):
         if (move == 0 or step(b, temperature)) and violation(b) == 0:
             for k in range(len(rows) - 1, -1, -1):
-                total = rows[k, 0] * state["cost"] + rows[k, 1] * state["fuel"] + rows[k, 2] * state["kwh"]
-                if total >= rows[k, 3]:
+                total = dot(rows[k], held(b.state[0]))
+                if total >= rows[k, LIMIT]:
                     break
                 if k == 0:
-                    rows[0, 3] = total
+                    rows[0, LIMIT] = total
                     read(b, best)
 
 
@@ -139,29 +138,29 @@ class _Annealing:
         """Cool once at prices on the caps, and spend the rest on hops."""
         share = 1 / (1 + HOPPING_COOLINGS)
         self._cool(lambda: progress() / share, 0.0, math.inf, evaluations)
-        placed = self.decoder.decode(self.best) if self.rows[0, 3] < math.inf else self.decoder.walk(0)
+        placed = self.decoder.decode(self.best) if self.rows[0, LIMIT] < math.inf else self.decoder.walk(0)
         hopper = Hopper(self.decoder, self.rows, self.shadow, self.floor)
         self.moves += hopper.consider(0.0) if placed else 0
         while True:
             excess, worth = hopper.record
-            if (excess, worth) < (0, self.rows[0, 3]):
-                self.best, self.rows[0, 3] = hopper.best, worth
+            if (excess, worth) < (0, self.rows[0, LIMIT]):
+                self.best, self.rows[0, LIMIT] = hopper.best, worth
             if (now := progress()) >= 1 or self._unbeatable():
                 break
             heat = HOPPING_HOT * (HOPPING_COLD / HOPPING_HOT) ** (now / share % 1)
             self.moves += hopper.hop(0.0 if now > POLISH_FROM else heat)
-        if self.rows[0, 3] == math.inf:  # the nearest miss may still be within rounding of the caps
-            self.best, self.rows[0, 3] = hopper.best, worth
+        if self.rows[0, LIMIT] == math.inf:  # the nearest miss may still be within rounding of the caps
+            self.best, self.rows[0, LIMIT] = hopper.best, worth
 
     def _unbeatable(self) -> bool:
         """Whether each vessel has what it would have in an empty port."""
-        return self.rows[0, 3] <= self.floor
+        return self.rows[0, LIMIT] <= self.floor
 
     def _cool(self, progress: Callable[[], float], since: float, length: float, evaluations: float) -> None:
         """One fall from HOT to COLD and a last descent, over `length` moves or the rest of the budget."""
         board, first = self.decoder.board, self.moves
-        rival, rival_value = self.best.copy(), self.rows[0, 3]
-        self.rows[0, 3] = math.inf
+        rival, rival_value = self.best.copy(), self.rows[0, LIMIT]
+        self.rows[0, LIMIT] = math.inf
         try:
             done, polishing = 0.0, False
             while done < 1 and not self._unbeatable():
@@ -171,15 +170,15 @@ class _Annealing:
                 if len(self.shadow):
                     self._price_caps(1.5 - 0.48 * done)
                 done = max((self.moves - first) / length, (progress() - since) / (1 - since))
-                if done >= POLISH_FROM and not polishing and self.rows[0, 3] < math.inf:
+                if done >= POLISH_FROM and not polishing and self.rows[0, LIMIT] < math.inf:
                     polishing = self.decoder.decode(self.best)
         finally:
-            if rival_value < self.rows[0, 3]:
-                self.best, rival, self.rows[0, 3], rival_value = (
+            if rival_value < self.rows[0, LIMIT]:
+                self.best, rival, self.rows[0, LIMIT], rival_value = (
                     rival,
                     self.best,
                     rival_value,
-                    self.rows[0, 3],
+                    self.rows[0, LIMIT],
                 )
         if rival_value < math.inf and not clock.stopped():
             self._graft(rival, lambda: self.moves < evaluations and progress() < 1.02)
@@ -194,18 +193,18 @@ class _Annealing:
             for first, last in zip(cuts, cuts[width:], strict=False):
                 stretch = ours[first:last]
                 if gain[stretch].sum() > 1e-6 and in_budget():
-                    child, record = self.best.copy(), self.rows[0, 3]
+                    child, record = self.best.copy(), self.rows[0, LIMIT]
                     child[stretch] = rival[stretch]
                     self.moves += 1
                     if self.decoder.decode(child, repair=False):
                         self._walk(0, 0.0)
-                    if self.rows[0, 3] < record:
+                    if self.rows[0, LIMIT] < record:
                         gain[stretch] = 0
 
     def _values(self, genome: np.ndarray) -> np.ndarray:
         self.decoder.decode(genome)
         calls = self.decoder.board.calls
-        return self.goal.weights.of(calls["cost"], calls["fuel"], calls["kwh"])
+        return self.goal.weights.of(calls["cost"], calls["fuel"], calls["kwh"], calls["oil"], calls["clean"])
 
     def _walk(self, moves: int, temperature: float) -> None:
         _anneal(self.decoder.board, moves, temperature, self.rows, self.best)
@@ -213,11 +212,10 @@ class _Annealing:
 
     def _price_caps(self, factor: float) -> None:
         """Raise the price of each broken cap and lower the others, so that the walk stays near the boundary."""
-        state = self.decoder.board.state[0]
-        over = self.rows[1:, :3] @ [state["cost"], state["fuel"], state["kwh"]] > self.rows[1:, 3]
+        over = self.rows[1:, :LIMIT] @ self.decoder.board.state[0].item()[TOTALS] > self.rows[1:, LIMIT]
         self.shadow = np.clip(self.shadow * np.where(over, factor, 1 / factor), LEAST_PRICE, MOST_PRICE)
-        self.decoder.aim(Weights(*(self.rows[0, :3] + self.shadow @ self.rows[1:, :3])))
+        self.decoder.aim(Weights(*(self.rows[0, :LIMIT] + self.shadow @ self.rows[1:, :LIMIT])))
 
     def best_plan(self) -> Plan | None:
-        found = self.rows[0, 3] < math.inf and self.decoder.decode(self.best)
+        found = self.rows[0, LIMIT] < math.inf and self.decoder.decode(self.best)
         return self.decoder.plan() if found else None

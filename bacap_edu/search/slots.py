@@ -23,7 +23,8 @@ from .compiled import compiled, inlined
 @compiled
 def balance(b: Board, i: int, gain: float) -> float:
     """The arrival at which an hour's delay adds just `gain` to the weighted fuel, within the vessel's range."""
-    ship, weight = b.ships[i], b.state[0]["w_fuel"]
+    ship = b.ships[i]
+    weight = weigh(b, (0.0, 1.0, 0.0, 0.0, ship["real"]))
     if ship["first"] == ship["last"] or weight * ship["c0"] <= gain:
         return ship["last"]
     hours = (weight * ship["c1m"] * (ship["mu"] - 1) / (weight * ship["c0"] - gain)) ** (1 / ship["mu"])
@@ -36,7 +37,7 @@ def aim(b: Board, i: int) -> None:
     ship, state = b.ships[i], b.state[0]
     ship["hurried"] = balance(b, i, -state["w_cost"] * ship["late_cost"])
     ship["relaxed"] = balance(b, i, 0.0)
-    ship["wish"] = balance(b, i, state["w_cost"] * ship["wait_cost"] + state["w_energy"] * ship["kw"])
+    ship["wish"] = balance(b, i, weigh(b, (ship["wait_cost"], 0.0, ship["kw"], ship["anchor_oil"], 0.0)))
     ship["wish_fuel"] = fuel(b, i, ship["wish"])
     hours, tariff = inf, inf
     for mode in range(ship["modes"]):
@@ -56,9 +57,8 @@ def ideal_start(b: Board, i: int, hours: float) -> float:
 
 @inlined
 def timing(b: Board, i: int, start: float, departure: float) -> float:
-    """The weighted value of berthing at these times."""
-    cost, burnt, kwh = stay(b, i, start, departure)
-    return weigh(b, cost, burnt, kwh)
+    """The weighted value of berthing at these times, with shore power if there is any."""
+    return weigh(b, stay(b, i, start, departure, b.ships[i]["plugs"]))
 
 
 @inlined
@@ -124,12 +124,19 @@ def _busiest(b: Board, count: int, start: float) -> int:
 @inlined
 def offer_quays(b: Board, i: int, only: int) -> float:
     """Set what each quay charges vessel i, and return the least. Full quays, and all but `only` (if given), refuse."""
-    least = inf
+    least, ship = inf, b.ships[i]
+    unplugged = (
+        ship["plugs"]
+        * b.modes[i, ship["modes"] - 1]["hours"]
+        * weigh(b, (0.0, 0.0, ship["kw"], ship["engine_oil"], 0.0))
+    )
     for k in range(len(b.quays)):
         quay = b.quays[k]
         room = quay["cargo"] + b.ships[i]["teu"] <= quay["max_teu"] + EPS
         usable = room and b.tariffs[i, k] < inf and (only < 0 or only == k)
-        quay["charge"] = b.state[0]["w_cost"] * b.tariffs[i, k] if usable else inf
+        quay["charge"] = (
+            b.state[0]["w_cost"] * b.tariffs[i, k] + unplugged * (1 - quay["shore"]) if usable else inf
+        )
         least = min(least, quay["charge"])
     return least
 
@@ -168,7 +175,7 @@ def _unhurried(b: Board, i: int, start: float, latest: float) -> float:
     """A vessel that would sit at its berth until the channel opens may as well come later, up to `latest`."""
     if latest <= start + EPS:
         return start
-    best = balance(b, i, b.state[0]["w_energy"] * b.ships[i]["kw"])
+    best = balance(b, i, weigh(b, (0.0, 0.0, b.ships[i]["kw"], b.ships[i]["berth_oil"], 0.0)))
     return max(start, open_until(b.entering, min(best, latest)))
 
 

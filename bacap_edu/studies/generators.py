@@ -7,6 +7,7 @@ import csv
 import math
 from dataclasses import replace
 from random import Random
+from typing import Any
 
 from ..disk import BUNDLED
 from ..port.fuel import KW_PER_HP, Engines, FuelLaw
@@ -46,7 +47,10 @@ def handling_table(vessel_class: str, hours: float) -> dict[int, float]:
 def validation(seed: int = 0) -> Instance:
     """Tables 2 and 3 with the draws of section 5.1. Seed 0 is the bundled `validation`."""
     rng = Random(whole("seed", seed, least=0))
-    terminals = [Terminal(row.pop("name"), **{k: float(x) for k, x in row.items()}) for row in paper_table(2)]
+    berths: list[Any] = [
+        {k: x if k == "name" else float(x) for k, x in row.items()} for row in paper_table(2)
+    ]
+    terminals = [Terminal(**row) for row in berths]
     vessels = []
     for row in paper_table(3):
         earliest, latest = round(rng.uniform(0, 50), 1), round(rng.uniform(51, 240), 1)

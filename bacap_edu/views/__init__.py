@@ -1,6 +1,6 @@
 """Altair charts and ipywidgets panels. Importing this makes Altair draw without the internet."""
 
-from .charts import bars, curves, emissions_chart, front_chart, fuel_chart
+from .charts import bars, curves, drivers_chart, emissions_chart, front_chart, fuel_chart
 from .diagram import berth_chart, crane_chart
 from .panel import Panel, choose, slider, steps
 from .render import draw_offline
@@ -15,6 +15,7 @@ __all__ = [
     "choose",
     "crane_chart",
     "curves",
+    "drivers_chart",
     "emissions_chart",
     "front_chart",
     "fuel_chart",

@@ -1,6 +1,8 @@
 """The space-time diagram of a plan, and its use of cranes."""
 
 import math
+import re
+import textwrap
 from collections.abc import Iterator
 from datetime import UTC, timedelta
 from typing import Any
@@ -14,6 +16,7 @@ from .charts import CLASS_COLOURS, Span, scale, source
 
 KEY = CLASS_COLOURS | {
     "waiting": "#444444",
+    "slower at sea": "#0072B2",
     "late": "#8B0A50",
     "no berthing": "#DDDDDD",
     "may enter": "#0072B2",
@@ -48,31 +51,51 @@ def _time_axis(instance: Instance, hours: Span) -> Any:
 
 
 def berth_chart(
-    instance: Instance, plan: Plan, *, hours: Span = None, title: str = "", width: int = 600
+    instance: Instance,
+    plan: Plan,
+    *,
+    hours: Span = None,
+    title: str = "",
+    width: int = 600,
+    before: Plan | None = None,
+    judged: bool = True,
 ) -> Any:
     """Time runs to the right and the wharf upwards. A vessel is a box, with its name and cranes if they fit.
 
     A dashed line shows waiting and a dark bar lateness. A vessel that breaks a rule is outlined in red.
-    Give `hours` to hold the time axis still.
+    Give `hours` to hold the time axis still. A blue line runs from an earlier arrival in the plan `before`.
+    A plan that is not `judged`, such as a record of what happened, gets no outlines and no cranes.
     """
-    port, hours = instance.port, hours or time_span(plan)
+    port, hours = instance.port, hours or time_span(plan, before or plan)
     vessels, offsets = {v.name: v for v in instance.vessels}, port.offsets_m
     known = [call for call in plan if call.vessel in vessels and call.terminal in offsets]
     hull_ends = (offsets[c.terminal] + c.position_m + vessels[c.vessel].length_m for c in known)
     reach_m = max([port.length_m, *hull_ends])
     typical_m = sorted(v.length_m for v in instance.vessels)[len(vessels) // 2]
-    height = round(min(620, max(250, 26 * port.length_m / typical_m, 18 * len(offsets))))
+    height = round(
+        min(620, max(250, max(26, width // 10 - 34) * port.length_m / typical_m, 18 * len(offsets)))
+    )
     metres, hour_px = reach_m / height, width / (hours[1] - hours[0])  # per pixel; pixels per hour
-    broken = {name for v in check(instance, plan) if v.rule not in ("cargo", "calls") for name in v.vessels}
+    came = {call.vessel: call.arrival_h for call in before or ()}
+    known = [
+        c
+        for c in known
+        if c.departure_h >= hours[0] and min(came.get(c.vessel, math.inf), c.arrival_h, c.start_h) <= hours[1]
+    ]
+    faults = check(instance, plan) if judged else []
+    broken = {name for v in faults if v.rule not in ("cargo", "calls") for name in v.vessels}
 
     ground, boxes, marks, waits, labels = list(_ground(instance, hours, metres)), [], [], [], []
+    slower = []
     for call in known:
         vessel, low = vessels[call.vessel], offsets[call.terminal] + call.position_m
         box = _box(call.start_h, call.departure_h, low, low + vessel.length_m, vessel.vessel_class)
         middle, late_h = low + vessel.length_m / 2, max(0.0, call.departure_h - vessel.due_h)
         boxes.append({**box, "tip": _tip(instance, call, late_h)})
+        bow = low + 0.88 * vessel.length_m
+        if came.get(call.vessel, math.inf) < call.arrival_h - 1e-3:
+            slower.append(_box(came[call.vessel], call.arrival_h, bow, bow, "slower at sea"))
         if call.start_h > call.arrival_h + 1e-3:
-            bow = low + 0.88 * vessel.length_m
             waits.append(_box(call.arrival_h, call.start_h, bow, bow, "waiting"))
         if late_h > 1e-3:
             bar = min(5 * metres, vessel.length_m / 5)
@@ -80,18 +103,19 @@ def berth_chart(
         if call.vessel in broken:
             marks.append({**box, "series": "breaks a rule"})
         shown = max(call.start_h, hours[0]), min(call.departure_h, hours[1])
-        lines = _label(instance, call, (shown[1] - shown[0]) * hour_px, vessel.length_m / metres)
+        size = (shown[1] - shown[0]) * hour_px, vessel.length_m / metres
+        lines, upright = _label(call.vessel, _cranes(instance, call) if judged else "", *size)
         if call.vessel in broken:  # boxes may lie on top of each other, so keep to a name, near the top
             lines, middle = lines[:1], max(middle, low + vessel.length_m - 8 * metres)
         for n, line in enumerate(lines):
-            labels.append(
-                {"x": sum(shown) / 2, "y": middle + (len(lines) / 2 - n - 0.5) * 12 * metres, "text": line}
-            )
+            off = (len(lines) / 2 - n - 0.5) * 12
+            across, up = (-off / hour_px, 0.0) if upright else (0.0, off * metres)
+            labels.append({"x": sum(shown) / 2 + across, "y": middle + up, "text": line, "upright": upright})
 
-    used = {row["series"] for row in ground + boxes + marks + waits}
+    used = {row["series"] for row in ground + boxes + marks + waits + slower}
     key = alt.Scale(domain=[k for k in KEY if k in used], range=[c for k, c in KEY.items() if k in used])
     colour = alt.Color(
-        "series:N", scale=key, legend=alt.Legend(title=None, symbolType="square", symbolOpacity=1, columns=5)
+        "series:N", scale=key, legend=alt.Legend(title=None, symbolType="square", symbolOpacity=1, columns=width // 120)
     )
     top = reach_m + (14 * metres if port.entering or port.leaving else 0)
     y = alt.Y(
@@ -110,7 +134,7 @@ def berth_chart(
         if t.length_m / metres >= 9
     ]
     quiet = {"clip": True, "aria": False}
-    layers = [
+    layers: list[tuple[list[Row], Any]] = [
         (ground, lambda c: c.mark_rect(**quiet).encode(**area)),
         (edges, lambda c: c.mark_rule(color="#999", **quiet).encode(**point, x2="x2:Q")),
         (
@@ -132,7 +156,16 @@ def berth_chart(
                 **point, x2="x2:Q", color=colour
             ),
         ),
-        (labels, lambda c: c.mark_text(fontSize=11, **quiet).encode(**point, text="text:N")),
+        (slower, lambda c: c.mark_rule(strokeWidth=2.5, **quiet).encode(**point, x2="x2:Q", color=colour)),
+        *(
+            (
+                [row for row in labels if row["upright"] == upright],
+                lambda c, angle=270 * upright: c.mark_text(fontSize=11, angle=angle, **quiet).encode(
+                    **point, text="text:N"
+                ),
+            )
+            for upright in (False, True)
+        ),
         (
             names,
             lambda c: c.mark_text(align="left", dx=5, limit=80, aria=False).encode(**point, text="text:N"),
@@ -180,19 +213,23 @@ def _tip(instance: Instance, call: Call, late_h: float) -> str:
     )
 
 
-def _label(instance: Instance, call: Call, width_px: float, height_px: float) -> list[str]:
-    """As much of the name and the cranes as fits in the box."""
-    room = int((width_px - 1) / (CHARACTER_PX * (1.2 if call.vessel.isupper() else 1)))
-    if height_px < 8 or room < min(len(call.vessel), 4):
-        return []
-    name = call.vessel
-    if len(name) > room:  # call numbers differ at their ends
-        name = "…" + name[1 - room :] if name[-3:].isdigit() else name[: room - 1] + "…"
-    cranes = _cranes(instance, call)
-    short = "#" + cranes.split()[1] if instance.port.crane_rule == "rail" else f"x{call.cranes}"
-    if height_px >= 25:
-        return [name, *[words for words in (cranes, short) if len(words) <= room][:1]]
-    return [f"{name} {short}" if len(name) + len(short) < room else name]
+def _label(name: str, cranes: str, width_px: float, height_px: float) -> tuple[list[str], bool]:
+    """As much of the name and the cranes as fits in the box, and whether it has to stand upright for that."""
+    letter_px = CHARACTER_PX * (1.2 if name.isupper() else 1)
+    short = ("#" if cranes.startswith("crane") else "x") + re.sub(r"[a-z ]", "", cranes) if cranes else ""
+    for upright, along, across in (False, width_px, height_px), (True, height_px, width_px):
+        room, rows = int((along - 1) / letter_px), max(int((across - 1) / 12), across >= 8)
+        lines = textwrap.wrap(name, max(room, 1), break_long_words=False)
+        if len(lines) <= rows and max(map(len, lines)) <= room:
+            if len(lines) < rows:
+                return [*lines, *[words for words in (cranes, short) if 0 < len(words) <= room][:1]], upright
+            return [f"{name} {short}"] if len(name) + len(short) < room else lines, upright
+    upright = height_px > width_px
+    room = int((max(width_px, height_px) - 1) / letter_px)
+    if min(width_px, height_px) < 8 or room < 4:
+        return [], False
+    # Call numbers differ at their ends, and so do the ships of one line.
+    return ["…" + name[1 - room :] if name[-3:].isdigit() or " " in name else name[: room - 1] + "…"], upright
 
 
 def crane_chart(

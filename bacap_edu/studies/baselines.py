@@ -1,0 +1,115 @@
+"""The plans on either side of a saving: what happened, the best plan with ETAs kept, and a steady new plan."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+from ..methods import solve
+from ..port.instance import Instance, Vessel
+from ..port.objectives import Prices
+from ..port.plan import Call, Plan
+from ..port.result import Result
+
+ROUNDS, AGREEING = 8, 4  # of two searches each; it ends once so many have reached the best cost
+SMALL = 40  # vessels. Up to here the searches are independent, and the clock plays no part
+ROUND_S, PROOF_S = 1.0, 0.5
+MOST_STEADIED = 300  # vessels
+
+
+def what_happened(instance: Instance) -> Plan:
+    """The list's own times. It gives no positions or crane numbers, so each ship has the first that are free."""
+    port, calls, moored = instance.port, {}, list[tuple[float, Call]]()
+    offsets = port.offsets_m
+
+    def start_of(v: Vessel) -> float:
+        return max(v.eta_h, v.berthed_h or 0.0)
+
+    for v in sorted(instance.vessels, key=start_of):
+        start, cranes = start_of(v), min(v.handling_h)
+        known = v.berthed_h is not None and v.departed_h is not None
+        hours = (v.departed_h or 0) - (v.berthed_h or 0) if known else v.handling_h[cranes]
+        cranes = min(v.handling_h, key=lambda q: abs(v.handling_h[q] - hours))
+        moored = [(end, c) for end, c in moored if c.departure_h > start + 1e-6]
+        spots = []
+        for t in [t for t in port.terminals if t.fits(v)] or [t for t in port.terminals if v.may_use(t)]:
+            position = 0.0
+            for end, other in moored:
+                if other.terminal == t.name and other.position_m < position + v.length_m - 1e-6:
+                    position = max(position, end)
+            spots.append((max(0.0, position + v.length_m - t.length_m), offsets[t.name] + position, t.name))
+        _, along, name = min(spots)
+        left = (c.first_crane + c.cranes for _, c in moored if offsets[c.terminal] + c.position_m < along)
+        call = Call(
+            v.name, name, along - offsets[name], v.eta_h, start, start + hours, cranes, max(left, default=1)
+        )
+        calls[v.name] = call
+        moored = sorted([*moored, (call.position_m + v.length_m, call)], key=lambda hull: hull[1].position_m)
+    return Plan([calls[v.name] for v in instance.vessels])
+
+
+def settling(
+    instance: Instance, prices: Prices, seed: int = 0, start: Plan | None = None
+) -> Iterator[list[Result]]:
+    """Search for the best plan with fixed arrivals, round by round. Yields all results so far, the best first."""
+    from ..exact.prove import too_large
+
+    count, found = len(instance.vessels), list[Result]()
+    how: dict[str, Any] = {"arrivals": "fixed", "prices": prices}
+    budget = {"evaluations": min(170 * count**2, 150_000)} if count <= SMALL else {"time_limit": ROUND_S}
+    solve(
+        instance, **how, time_limit=1e-6
+    ).unless_interrupted()  # loads the search, before two threads ask for it
+    for turn in range(ROUNDS):
+        shared = start if count > SMALL or not turn else None
+        with ThreadPoolExecutor(1) as helper:
+            other = helper.submit(solve, instance, **how, **budget, seed=seed + 2 * turn + 1, start=shared)
+            found += [solve(instance, **how, **budget, seed=seed + 2 * turn, start=shared), other.result()]
+        found[-2].unless_interrupted()
+        found.sort(key=lambda result: round(result.objective, 2) if result.plans else float("inf"))
+        start = found[0].plan if found[0].plans else None
+        if turn == 0 and found[0].status != "infeasible" and not too_large(instance):
+            found.insert(
+                0,
+                solve(instance, "cat", prices=prices, time_limit=PROOF_S * (1 if start else 6), start=start),
+            )
+            found[0].unless_interrupted()
+        yield found
+        best = found[0]
+        agreeing = sum(
+            r.method == "search" and r.objective <= best.objective + 0.01 for r in found if r.plans
+        )
+        if best.status in ("optimal", "infeasible") or agreeing >= AGREEING:
+            return
+
+
+def steadied(result: Result, before: Plan) -> Result:
+    """The result, with each ship back where `before` has it unless moving it gains something."""
+    from ..search.board import TOTALS
+    from ..search.decoder import POSITION, TERMINAL, Decoder
+
+    if not result.plans or len(before) > MOST_STEADIED:
+        return result
+    decoder = Decoder(result.instance, result.goal.arrivals)
+    decoder.aim(result.goal.weights)
+    old, genome, place = decoder.encode(before), decoder.encode(result.plan), [TERMINAL, POSITION]
+
+    def judged(wishes: Any) -> tuple[float, int, Any]:
+        """Its value, how many places and how many whole calls differ from before, and the genome as decoded."""
+        if not decoder.decode(wishes, repair=False):
+            return float("inf"), 0, wishes
+        got, value = decoder.genome(), result.goal.weights.of(*decoder.board.state[0].item()[TOTALS])
+        moved = abs(got - old) > 1e-3
+        return value, int(moved[:, place].any(axis=1).sum() + moved.any(axis=1).sum()), got
+
+    limit, changes, genome = judged(genome)
+    everyone, ships = slice(None), range(len(genome))
+    tries: list[tuple[Any, Any]] = [(everyone, everyone), (everyone, place), (everyone, POSITION)]
+    for who, genes in tries + 2 * [(i, genes) for i in ships for genes in (everyone, place)]:
+        wishes = genome.copy()
+        wishes[who, genes] = old[who, genes]
+        if (wishes != genome).any() and (found := judged(wishes))[0] <= limit + 0.01 and found[1] < changes:
+            _, changes, genome = found
+    if not decoder.decode(genome, repair=False) or limit > result.objective + 0.01:
+        return result
+    return replace(result, plans=[decoder.plan()])
