@@ -6,6 +6,7 @@ python run.py test       run pytest and nbval; any further arguments go to pytes
 python run.py refresh    run the lessons again and store their outputs; names choose some
 python run.py study      regenerate the stored comparison of NSGA-II and MOSA
 python run.py findings   regenerate the table in docs/findings.md
+python run.py savings    regenerate the table in docs/saving.md
 python run.py bench      run the benchmarks; names choose some
 """
 
@@ -27,6 +28,7 @@ TOOLS = {
     "refresh": [str(ROOT / "tools" / "refresh.py")],
     "study": [str(ROOT / "tools" / "rajaee_study.py")],
     "findings": ["-m", "tools.findings"],
+    "savings": ["-m", "tools.savings"],
     "bench": ["-m", "benchmarks"],
 }
 EXTRAS = {"test": "test", "course": "teach"}

@@ -23,6 +23,7 @@ NAMES = [
     "startup",
     "panels",
     "explorer",
+    "saving",
 ]
 
 if __name__ == "__main__":

@@ -22,11 +22,17 @@ def warm_up():
         solve(load("slow-steam"), method, time_limit=1)
 
 
+def public(name):
+    """A subfolder of the public data."""
+    folder = Path(os.environ.get("BACAP_PUBLIC_DATA", "")) / name
+    if not os.environ.get("BACAP_PUBLIC_DATA") or not folder.is_dir():
+        raise MissingData("BACAP_PUBLIC_DATA does not name the folder of public data (see docs/data.md)")
+    return folder
+
+
 def published():
     """(instance, best published cost, whether it is proven) for each public instance."""
-    folder = Path(os.environ.get("BACAP_PUBLIC_DATA", "")) / "bacasp"
-    if not (folder / "published.csv").exists():
-        raise MissingData("BACAP_PUBLIC_DATA does not name the folder of public data (see docs/data.md)")
+    folder = public("bacasp")
     rows = csv.DictReader((folder / "published.csv").read_text().splitlines())
     return [(load(folder / row["instance"]), float(row["best"]), row["proven"] == "yes") for row in rows]
 

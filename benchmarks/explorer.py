@@ -1,4 +1,4 @@
-"""How long the explorer takes from a slider's move to a drawn page, and what its haste costs."""
+"""How long the explorer takes from a slider's move to its first drawn page, and what its haste costs."""
 
 import time
 from statistics import median
@@ -23,11 +23,12 @@ def run() -> list[tuple[str, str, str, str, bool]]:
     for source, vessels, limit in (None, 15, 1), ("rajaee-20", 50, 2):
         explorer, seconds = Explorer(source), []
         assert len(explorer.planner.base.vessels) == vessels
+        explorer._settle_later = lambda planner: None  # a kernel does that between moves
         for name, value in MOVES.items():
             began = time.perf_counter()
             explorer.sliders[name].value = value
             seconds.append(time.perf_counter() - began)
-            assert explorer.screen.html.count("<svg") == 2, explorer.screen.html[:2000]
+            assert explorer.screen.html.count("<svg") == 3, explorer.screen.html[:2000]
         began, prices = time.perf_counter(), explorer.settings.prices
         long = [
             solve(r.instance, arrivals=r.goal.arrivals, prices=prices, time_limit=LONG_SECONDS)
@@ -39,7 +40,7 @@ def run() -> list[tuple[str, str, str, str, bool]]:
         )
         rows.append(
             (
-                f"Explorer: plan CAT and VAT and draw them, {vessels} vessels, {len(MOVES)} slider moves",
+                f"Explorer: the three plans, drawn once, {vessels} vessels, {len(MOVES)} slider moves",
                 f"two long searches at the last setting: {baseline:.1f} s",
                 f"every move within {limit} s",
                 f"median {median(seconds):.2f} s, slowest {max(seconds):.2f} s; "

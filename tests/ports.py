@@ -1,6 +1,7 @@
 """Small random ports, and brute force to solve the tiniest. Nothing here uses a solver of the package."""
 
 import math
+from dataclasses import replace
 from itertools import combinations, product
 from random import Random
 
@@ -8,7 +9,7 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-from bacap_edu import Engines, FuelLaw, Instance, Port, Terminal, Vessel
+from bacap_edu import Engines, FuelLaw, Instance, Machinery, Port, Terminal, Vessel
 
 seeds = st.integers(0, 10**6)
 UNIT = 100  # metres
@@ -280,3 +281,16 @@ def queue(vessels, days, quay_m=900, cranes=9, seed=0):
             Vessel(str(n), rng.uniform(120, 360), eta, {2: hours, 3: 0.7 * hours}, eta + hours, **voyage)
         )
     return Instance(f"queue-{vessels}", Port([Terminal("Quay", quay_m)], cranes), fleet)
+
+
+def with_real_ships(instance, seed):
+    """Most vessels get machinery in place of the paper's engines, and some terminals get shore power."""
+    rng = Random(f"real {seed}")
+    fleet = [
+        replace(v, engines=Engines(), machinery=Machinery(*(rng.randint(0, 20) * 100 for _ in range(3))))
+        if rng.random() < 0.7
+        else v
+        for v in instance.vessels
+    ]
+    terminals = [replace(t, shore_power=rng.random() < 0.5) for t in instance.port.terminals]
+    return replace(instance, vessels=fleet).with_port(terminals=terminals)

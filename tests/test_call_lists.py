@@ -219,7 +219,9 @@ def test_defaults_are_noted_for_just_the_rows_that_use_them():
 
 def test_given_values_are_honoured_exactly():
     header = "name,length_m,eta,handling_h,due,distance_nm,speed_kn,c0,c1,mu\n"
-    instance = read(header + "Ada,200,50,10,500,1000,,400,0.2,3\nBo,200,700,7,701,600,20,0,1,2", cranes=30)
+    instance = read(
+        header + "Ada,200,50,10,500,1000,,400,0.2,3\nBo,200,700,7,701,600,20,0,1,2", cranes=30, ships="paper"
+    )
     ada, bo = solve(instance, "search", evaluations=2000).plan
     assert ada.arrival_h == pytest.approx(100, abs=0.01)  # 400/v + 0.2 v² is least at 10 kn
     assert [c.departure_h - c.start_h for c in (ada, bo)] == pytest.approx([10, 7])

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 import pytest
 from browser import offline_page, served
 
-from bacap_edu import InputError, check, load, solve
+from bacap_edu import InputError, check, load, saving, solve
 from bacap_edu.explorer import Explorer, Planner
 from bacap_edu.files.choices import dump_choices
 
@@ -22,6 +22,8 @@ Di;190;03/04/2027 09:00;03/04/2027 08:00
 @pytest.fixture
 def quick(monkeypatch):
     monkeypatch.setattr("bacap_edu.explorer.planner.search_seconds", lambda vessels: 0.01)
+    for name, value in {"ROUNDS": 1, "GLANCES": 2, "PROOF_S": 0.02, "ROUND_S": 0.05}.items():
+        monkeypatch.setattr(f"bacap_edu.studies.baselines.{name}", value)
     monkeypatch.setattr(Explorer, "front_seconds", 0.3)
 
 
@@ -52,12 +54,12 @@ def test_every_control_goes_to_both_ends(quick, source):
 def test_each_slider_reaches_the_plan(quick):
     explorer = Explorer()
     stops = {"max_speed_kn": 12, "min_speed_kn": 18, "window_h": 1, "channel_h": 2, "cranes": 4}
-    stops |= {"fuel_price": 0, "carbon_price": 400, "wait_cost": 5000}
+    stops |= {"notice_h": 12, "speed_kn": 14, "fuel_price": 0, "carbon_price": 400, "wait_cost": 5000}
     stops |= {
         "opens_h": explorer.sliders["opens_h"].options[-1][1],
         "closes_h": explorer.sliders["closes_h"].options[0][1],
     }
-    assert stops.keys() == explorer.sliders.keys()
+    assert stops.keys() == explorer.sliders.keys() - {"grid_co2"}
     before = [r.objective for r in explorer.pair]
     for name, value in stops.items():
         explorer.sliders[name].value = value
@@ -79,7 +81,7 @@ def test_noise_does_not_pass_for_an_effect(quick):
 
 def test_the_proof_agrees_with_the_exact_solver(quick):
     explorer = Explorer("slow-steam")
-    assert "not proven" in explorer.screen.html
+    assert "(VAT): best found, not proven" in explorer.screen.html
     explorer.buttons["prove"].click()
     assert [r.status for r in explorer.pair] == ["optimal"] * 2 and "not proven" not in explorer.screen.html
     assert explorer.pair.cat.objective == pytest.approx(solve(load("slow-steam"), "cat").objective, rel=1e-4)
@@ -89,8 +91,9 @@ def test_pin_front_and_scenario(quick):
     explorer = Explorer()
     explorer.buttons["pin"].click()
     explorer.sliders["carbon_price"].value = 100
-    pinned, now = explorer.planner.plan().cat, explorer.pair.cat
-    assert f"{now.objective - pinned.objective:+,.0f}" in explorer.screen.html
+    pinned, now = explorer.planner.saving(no_faster=True), explorer.saving
+    assert f"{now.saved.usd - pinned.saved.usd:+,.0f}" in explorer.screen.html
+    assert now.saved.usd == pytest.approx(0.6 * now.saved.fuel_kg + 0.1 * now.saved.co2_kg)
 
     again = Explorer("one-quay")
     again.loader.upload(*explorer.download("Scenario"))
@@ -188,6 +191,61 @@ def test_doubts_stand_above_the_headline_as_text(quick):
         assert "&lt;i&gt; (1)" in page and "<i>" not in page
 
 
+def test_no_ship_is_told_to_speed_up_unless_that_is_allowed(quick):
+    def hurried():
+        etas = [v.eta_h for v in explorer.planner.base.vessels]
+        plans = explorer.saving.just_in_time, explorer.saving.replanned
+        return [sum(c.arrival_h < eta - 1e-4 for c, eta in zip(plan, etas, strict=True)) for plan in plans]
+
+    explorer = Explorer()
+    explorer.sliders["fuel_price"].value = 50  # so that haste pays
+    assert hurried() == [0, 0]
+    explorer.switches["faster"].value = True
+    assert hurried()[0] == 0 < hurried()[1]
+    explorer.switches["faster"].value = False
+    assert hurried() == [0, 0]
+
+
+def test_the_page_settles_on_the_figure_of_saving_and_the_voyage_leaves_its_berths_alone():
+    explorer = Explorer()
+    first = explorer.saving
+    assert first.saved.fuel_kg == pytest.approx(saving(explorer.planner.base).saved.fuel_kg, rel=0.05)
+    assert "may still move" not in explorer.screen.html and "This list is generated" in explorer.screen.html
+    explorer.sliders["notice_h"].value = 24
+    assert explorer.saving.baseline == first.baseline
+    assert explorer.saving.saved.fuel_kg == pytest.approx(first.drivers[0].saved_kg)
+    explorer.sliders["grid_co2"].value = 0.5
+    explorer.switches["shore_power"].value = True
+    assert "Shore power</td>" in explorer.screen.html and "set the grid" not in explorer.screen.html
+
+
+def test_the_page_is_for_a_manager(quick):
+    rows = ["Quiet,200,2027-03-01 06:00,9", "Calm,200,2027-03-09 06:00,9"]
+    rows += ["FIRST OF THE TWO,300,2027-03-24 06:00,12", "SECOND OF THE TWO,290,2027-03-24 08:00,20"]
+    explorer = Explorer("one-quay")
+    explorer.loader.upload("march.csv", "\n".join(["name,loa,eta,handling", *rows]).encode())
+    explorer.controls["list_terminals"].value = "name,length\nPier,350"
+    page = explorer.screen.html
+    assert explorer.period.label == "week from 22 Mar 00:00" and "CAT by" not in page
+    assert page.index("would save: march") < page.index("Arriving just in time") < page.index("VAT")
+    assert page.index("<td>SECOND OF THE TWO") < page.index("<td>Quiet") and "…" not in page
+    assert f"Pier 350 m; {explorer.planner.base.port.cranes} cranes (assumed" in page
+    assert [explorer.sliders[name].label for name in ("cranes", "notice_h", "speed_kn")] == [
+        f"{explorer.planner.base.port.cranes} (assumed)",
+        "48 (assumed)",
+        "16 (assumed)",
+    ]
+
+
+def test_a_history_too_long_to_plan_still_has_its_figure(quick):
+    rows = "".join(f"S{n},300,{10 * n},{10 * n + n % 4},{10 * n + 9}\n" for n in range(2100))
+    explorer = Explorer("one-quay")
+    explorer.loader.upload("year.csv", f"name,loa,eta,berthed,etd\n{rows}".encode())
+    assert explorer.screen.error is None and explorer.saving.saved.wait_h == pytest.approx(1.5 * 2100)
+    assert "too many calls to plan" in explorer.screen.html and "Not every wait" in explorer.screen.html
+    assert len(explorer.download("CSV")[1].splitlines()) == 2101
+
+
 def test_a_bundled_instance_takes_other_terminals_and_says_why_it_has_no_plan(quick):
     explorer = Explorer("validation")
     explorer.controls["list_terminals"].value = "name,length\nPier,30"
@@ -215,15 +273,16 @@ def test_the_served_explorer_offline(tmp_path):
 
         page.goto(f"http://127.0.0.1:{port}/")
         headline = page.locator(".headline")
-        expect(headline).to_contain_text("first:")
+        expect(page.get_by_role("heading", name="would save: first")).to_be_visible()
         assert "import" not in page.inner_text("body") and "Exercise" not in page.inner_text("body")
 
         page.get_by_title("Upload a call list").set_input_files(tmp_path / "week.csv")
         expect(page.get_by_role("alert")).to_contain_text("row 5, column ETD")
         page.get_by_role("button", name="Go on without").click()
-        expect(headline).to_contain_text("week: just-in-time arrival saves $0")  # it has not kept the 250 m
+        expect(page.get_by_role("heading", name="would save: week")).to_be_visible()
+        expect(headline).to_contain_text("saves nothing")  # it has not kept the 250 m
         page.get_by_title("Upload terminals").set_input_files(tmp_path / "quay.csv")
-        expect(headline).not_to_contain_text("saves $0")
+        expect(headline).to_contain_text("t of fuel")
         expect(page.get_by_role("cell", name="<b>", exact=True).last).to_be_visible()
         rows = list(csv.DictReader(download("CSV").read_text().splitlines()))
         assert [row["vessel"] for row in rows] == ["'=1+1", "<b>", "Cy"]
@@ -231,7 +290,7 @@ def test_the_served_explorer_offline(tmp_path):
         handle = page.locator(".bacap-window_h .noUi-handle")
         for _ in range(14):  # faster than it can plan, so only the last move may count
             handle.press("ArrowLeft")
-        expect(headline).to_contain_text("saves $0 ")
+        expect(headline).to_contain_text("saves nothing")
         assert json.loads(download("Scenario").read_text())["settings"]["window_h"] == 0
 
         page.get_by_role("button", name="Reset sliders").click()
@@ -240,7 +299,7 @@ def test_the_served_explorer_offline(tmp_path):
         expect(page.get_by_text("This is plan 0 of the front")).to_be_visible()
         shown, report = headline.inner_text(), download("Report")
         page.goto(report.as_uri())
-        assert headline.inner_text() == shown and page.locator("svg").count() == 3
+        assert headline.inner_text() == shown and page.locator("svg").count() == 4
         assert outside == []
 
         stranger = urllib.request.Request(f"http://127.0.0.1:{port}/", headers={"Host": "other.invalid"})

@@ -72,7 +72,7 @@ class Page(HTMLParser):
 def test_report_is_one_file_in_which_names_are_text(write):
     path, (plan,) = write("report.html")
     page = Page(path.read_text(encoding="utf-8"))
-    assert page.tags.count("svg") == 2 and "script" not in page.tags
+    assert page.tags.count("svg") == 3 and "script" not in page.tags
     assert not page.attributes & {"src", "href", "xlink:href"}
     assert {*NAMES, f"{plan['fuel_kg'] / 1000:,.1f}"} <= set(page.words)
     assert any("a voyage of 48 h" in words for words in page.words)
@@ -84,7 +84,8 @@ def test_a_scenario_brings_back_its_prices_and_plan(write, capfd):
     assert [call.start_h for call in scenario.plans["variable"]] == [c["start_h"] for c in plan["calls"]]
     assert main(["solve", str(path), "--json", "--time-limit=0.01"]) == 0
     again = json.loads(capfd.readouterr().out)
-    assert again["objective"] == pytest.approx(plan["cost"] + 0.9 * plan["fuel_kg"], rel=1e-4)
+    fuel_kg = plan["fuel_kg"] + plan["port_fuel_kg"]
+    assert again["objective"] == pytest.approx(plan["cost"] + 0.9 * fuel_kg, rel=1e-4)
 
 
 def test_a_scenario_applies_its_settings_and_names_its_faults(tmp_path):

@@ -55,13 +55,16 @@ MISTAKES = {
     (11, "speed"): ("max(eta_h, berth_h)", "berth_h", "should be"),
     (11, "fuel"): ("notice_h + delay_h", "delay_h", "should be"),
     (11, "certainty"): ("max(0.0, cat_bound - vat)", "cat_bound - vat", "should be"),
+    (12, "calibrate"): (" - c0", "", "c1 should be"),
+    (12, "arrival"): ("law.c0 - anchor_kg", "law.c0", "the arrival should be"),
+    (12, "shore"): ("berth_kw", "anchor_kw", "the CO2 avoided should be"),
 }
 
 
 @pytest.fixture(
     scope="module",
     params=[
-        pytest.param(n, id=f"lesson{n:02}", marks=pytest.mark.xdist_group(f"lesson{n}")) for n in range(12)
+        pytest.param(n, id=f"lesson{n:02}", marks=pytest.mark.xdist_group(f"lesson{n}")) for n in range(13)
     ],
 )
 def lesson(request):

@@ -6,7 +6,7 @@ import pytest
 from lists import read, refusal, workbook
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-ROW = "7001;Ada;186,5;9,5;14/03/2027 11:30;16/03/2027 01:30;17/03/2027 13:30;Box;C"
+ROW = "7001;Ada;186,5;9,5;14/03/2027 11:30;16/03/2027 01:30;17/03/2027 13:30;Box;Container"
 HEADERS = {
     "English": "ID;Vessel name;Length overall (m);Max draught;Arrival;All fast;Departure;Berth;Ship type",
     "Spanish": "Nº;Nombre del buque;Eslora (metros);Calado;Llegada;Fecha de atraque;Salida prevista;Muelle;Tipo",
@@ -30,7 +30,13 @@ def test_the_usual_headers_of_each_language(language, legacy):
         f"{HEADERS[language]}\n{ROW}".encode(encoding), terminals=b"name,length\nOil,300\nBox,300"
     )
     (v,) = instance.vessels
-    assert (v.name, v.length_m, v.draft_m, v.terminals, v.ship_type) == ("Ada", 186.5, 9.5, ("Box",), "C")
+    assert (v.name, v.length_m, v.draft_m, v.terminals, v.ship_type) == (
+        "Ada",
+        186.5,
+        9.5,
+        ("Box",),
+        "Container",
+    )
     assert (v.eta_h, v.berthed_h, *v.handling_h.values()) == (11.5, 49.5, 36) and not instance.doubts
 
 

@@ -159,7 +159,7 @@ WEEK = "name,loa,eta,etd,deadline\n" + "".join(
 )
 def test_what_cannot_be_so_is_named_with_its_rows(row, calls, words):
     assert read(WEEK).doubts == []
-    instance = read(WEEK + row)
+    instance = read(WEEK + row, ships="paper")
     assert len(instance.doubts) == 1 and words in instance.doubts[0] and len(instance.vessels) == calls
     assert solve(instance, "fcfs").score.late_h == pytest.approx(0, abs=1e-6)
 

@@ -42,7 +42,9 @@ def offered(layout: Layout) -> list[int]:
     """The columns that are worth choosing rows by, the likeliest first."""
     first = [k for ours in ("type", "terminal") for k in layout.found.get(ours, ())]
     samples = {k: layout.sample(k) for k in layout.unused() if not layout.shape(k)}
-    few = (k for k, cells in samples.items() if 1 < len(set(cells)) <= min(MOST_VALUES, max(3, len(cells) / 2)))
+    few = (
+        k for k, cells in samples.items() if 1 < len(set(cells)) <= min(MOST_VALUES, max(3, len(cells) / 2))
+    )
     return [*first, *few]
 
 

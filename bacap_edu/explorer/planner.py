@@ -6,7 +6,7 @@ also a VAT plan, so VAT is never worse. CAT in turn tries the order that VAT fou
 not counted as a saving.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -54,6 +54,7 @@ class Planner:
         self._happened = as_it_happened(self.base)
         self._settled: dict[object, list[Result]] = {}
         self._rounds: list[Result] = []
+        self._saved: Sequence[Plan] = ()
         self._settling: tuple[object, Iterator[list[Result]]] | None = None
         instance = scenario.settings.apply(self._happened)
         self._plans = dict.fromkeys(plan for plan in scenario.plans.values() if not check(instance, plan))
@@ -65,6 +66,7 @@ class Planner:
             if saved.cat.plans:
                 self._known[scenario.settings] = saved
                 self._settled[self._port_key(scenario.settings)] = []
+                self._saved = saved.vat.plans
 
     def plan(self, **settings: Any) -> Pair:
         """The best plans known under these `Settings`. Settings seen before are not searched again."""
@@ -84,10 +86,10 @@ class Planner:
             found = measured(cat.instance, key.prices)
         else:
             others = self._settled.get(self._port_key(key), [])
-            found = from_results(
-                [cat, *(replace(cat, plans=r.plans, bound=None) for r in others)], key.prices
+            found = replace(
+                from_results([cat], key.prices), rivals=others and from_results(others, key.prices).rivals
             )
-        self._known[key] = Pair(cat, steadied(vat, found.just_in_time))
+        self._known[key] = Pair(cat, vat if vat.plans == self._saved else steadied(vat, found.just_in_time))
         self.remember(self._known[key].vat.plans)
         return replace(found, replanning=self._known[key].vat)
 

@@ -20,8 +20,8 @@ div.bacap table.figures tbody tr:nth-child(even) { background: #8881; }
 div.bacap h2 { font-size: 19px; margin: 6px 0; }
 div.bacap h3 { font-size: 15px; margin: 14px 0 2px; }
 @media print {
-  div.bacap { print-color-adjust: exact; }
-  div.bacap table.figures { font-size: 10px; }
+  div.bacap { print-color-adjust: exact; font-size: 11px; }
+  div.bacap table.figures { font-size: 9px; }
   div.bacap table.figures :is(td, th) { padding: 1px 4px; }
   div.bacap :is(h2, h3), div.bacap p:has(+ table) { break-after: avoid; }
   div.bacap tr, svg { break-inside: avoid; }

@@ -102,14 +102,23 @@ def weeks(span: Hours) -> list[Hours]:
     ]
 
 
-def busy_weeks(found: Saving, span: Hours) -> list[Hours]:
-    """The `weeks` in which a ship berths: first those with the most hours of slowing down, then the busiest."""
+def busy_weeks(found: Saving, span: Hours, changing: bool = False) -> list[Hours]:
+    """The `weeks` in which a ship berths: first those with the most hours of slowing down, then the busiest.
+
+    With `changing`, those in which no ship slows down are left out, unless that is all of them.
+    """
     pieces, slowed, berthed = weeks(span), Counter[int](), Counter[int]()
     for old, new in zip(found.baseline, found.just_in_time, strict=True):
         week = max(0, min(len(pieces) - 1, int((new.start_h - pieces[0][0]) // WEEK_H)))
         slowed[week] += round(60 * (new.arrival_h - old.arrival_h))
         berthed[week] += 1
-    return [pieces[week] for week in sorted(berthed, key=lambda week: (-slowed[week], -berthed[week], week))]
+    return [
+        pieces[week]
+        for week in sorted(
+            +slowed if changing and +slowed else berthed,
+            key=lambda week: (-slowed[week], -berthed[week], week),
+        )
+    ]
 
 
 def plans_span(found: Saving) -> Hours:
@@ -202,9 +211,11 @@ def parts(
 
 def report(scenario: Scenario, found: Saving, extra: Sequence[Any] = ()) -> str:
     """A page that needs no script, no network and no other file."""
-    periods = busy_weeks(found, plans_span(found))
-    cut = [f"The charts show the {MOST_WEEKS} weeks in which most changes."] * (len(periods) > MOST_WEEKS)
-    return _document(scenario, parts(scenario, found, sorted(periods[:MOST_WEEKS]), [*extra, *cut]))
+    periods = busy_weeks(found, plans_span(found), changing=True)[:MOST_WEEKS]
+    cut = ["The charts show the weeks in which most changes."] * (
+        len(periods) < len(weeks(plans_span(found)))
+    )
+    return _document(scenario, parts(scenario, found, sorted(periods), [*extra, *cut]))
 
 
 def without_baseline(result: Result, why: str) -> list[Any]:

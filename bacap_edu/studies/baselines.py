@@ -14,6 +14,7 @@ from ..port.result import Result
 ROUNDS, AGREEING = 8, 4  # of two searches each; it ends once so many have reached the best cost
 SMALL = 40  # vessels. Up to here the searches are independent, and the clock plays no part
 ROUND_S, PROOF_S = 1.0, 0.5
+GLANCES = 24  # very short searches, to find other plans that are nearly as good
 MOST_STEADIED = 300  # vessels
 
 
@@ -55,6 +56,7 @@ def settling(
     from ..exact.prove import too_large
 
     count, found = len(instance.vessels), list[Result]()
+    glance = 4 * count**2 if count <= SMALL else 0
     how: dict[str, Any] = {"arrivals": "fixed", "prices": prices}
     budget = {"evaluations": min(170 * count**2, 150_000)} if count <= SMALL else {"time_limit": ROUND_S}
     solve(
@@ -66,6 +68,12 @@ def settling(
             other = helper.submit(solve, instance, **how, **budget, seed=seed + 2 * turn + 1, start=shared)
             found += [solve(instance, **how, **budget, seed=seed + 2 * turn, start=shared), other.result()]
         found[-2].unless_interrupted()
+        agreeing = [result.objective for result in found if result.plans and result.evaluations > glance]
+        if not turn and count <= SMALL:  # plans of nearly one cost can have very different waits
+            found += [
+                solve(instance, **how, evaluations=glance, seed=n).unless_interrupted()
+                for n in range(GLANCES)
+            ]
         found.sort(key=lambda result: round(result.objective, 2) if result.plans else float("inf"))
         start = found[0].plan if found[0].plans else None
         if turn == 0 and found[0].status != "infeasible" and not too_large(instance):
@@ -76,10 +84,10 @@ def settling(
             found[0].unless_interrupted()
         yield found
         best = found[0]
-        agreeing = sum(
-            r.method == "search" and r.objective <= best.objective + 0.01 for r in found if r.plans
-        )
-        if best.status in ("optimal", "infeasible") or agreeing >= AGREEING:
+        if (
+            best.status in ("optimal", "infeasible")
+            or sum(x <= best.objective + 0.01 for x in agreeing) >= AGREEING
+        ):
             return
 
 

@@ -21,7 +21,7 @@ from .baselines import SMALL, settling, steadied, what_happened
 from .just_in_time import Driver, drivers, just_in_time
 
 NOTHING_KG = 50.0  # less than this rounds to no tonnes
-NEAR_BEST = 0.01  # a baseline that costs this share more than the best could as well have been the one
+NEAR_BEST = 0.02  # a baseline that costs this share more than the best could as well have been the one
 REPLANNING_S = 3.0
 
 
@@ -71,7 +71,7 @@ class Saving:
         return found | ({"replanned": self.replanning.score} if self.replanning and self.replanned else {})
 
     def _gain(self, old: Score, new: Score) -> Gain:
-        fuel_kg = old.fuel_kg + old.port_fuel_kg - new.fuel_kg - new.port_fuel_kg
+        fuel_kg = (old.fuel_kg - new.fuel_kg) + (old.port_fuel_kg - new.port_fuel_kg)
         co2_kg = old.pollutant_kg("CO2") - new.pollutant_kg("CO2")
         usd = (self.prices.fuel * fuel_kg + self.prices.carbon * co2_kg) / 1000
         return Gain(fuel_kg, co2_kg, usd, old.wait_h - new.wait_h, old.late_h - new.late_h)
@@ -96,7 +96,7 @@ class Saving:
         ]
         if max(others) - min(others) > NOTHING_KG:
             found += [
-                Driver("Equally good berth plans", *end)
+                Driver("Berth plans nearly as good", *end)
                 for end in [("least", min(others)), ("most", max(others))]
             ]
         return found
@@ -208,9 +208,7 @@ def from_results(found: Sequence[Result], prices: Prices, replanning: Result | N
     if not best.plans:
         raise NoBaseline(f"There is no plan in which every ship keeps its ETA. {best.message}".strip())
     near = best.objective + NEAR_BEST * best.score.cost + 0.01
-    rivals = (
-        [] if best.status == "optimal" else [r.plan for r in found[1:] if r.plans and r.objective <= near]
-    )
+    rivals = list(dict.fromkeys(r.plan for r in found[1:] if r.plans and r.objective <= near))
     return Saving(best.instance, best.plan, best.status, prices, replanning, rivals)
 
 

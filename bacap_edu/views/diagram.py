@@ -115,7 +115,9 @@ def berth_chart(
     used = {row["series"] for row in ground + boxes + marks + waits + slower}
     key = alt.Scale(domain=[k for k in KEY if k in used], range=[c for k, c in KEY.items() if k in used])
     colour = alt.Color(
-        "series:N", scale=key, legend=alt.Legend(title=None, symbolType="square", symbolOpacity=1, columns=width // 120)
+        "series:N",
+        scale=key,
+        legend=alt.Legend(title=None, symbolType="square", symbolOpacity=1, columns=width // 120),
     )
     top = reach_m + (14 * metres if port.entering or port.leaving else 0)
     y = alt.Y(

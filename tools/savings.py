@@ -1,0 +1,79 @@
+"""Our savings on the real lists, put on the footing of the IMO's, for docs/saving.md."""
+
+import tempfile
+from pathlib import Path
+from statistics import mean
+
+import pandas as pd
+
+from bacap_edu import load, saving
+from bacap_edu.port.changes import voyages
+from bacap_edu.studies.savings import Saving
+from benchmarks.common import public
+
+from .pages import write_rows
+
+VOYAGE_H = 96
+ANCHORAGE = "90A"
+
+
+def barcelona_history():
+    """Each container ship's stays at a quay. One that follows a stay at the anchorage arrived when that began."""
+    stays = pd.read_csv(public("ports") / "barcelona.csv", decimal=",", parse_dates=["ETA", "ETD"])
+    stays = stays[stays.VAIXELLTIPUS == "Portacontenidors"].drop_duplicates("ESCALANUM").sort_values("ETA")
+    before = stays.groupby(stays.ESCALANUM.str.split("-").str[0]).shift()
+    anchored = (before.MOLLCODI == ANCHORAGE) & (stays.ETA - before.ETD < pd.Timedelta(hours=1))
+    calls = {"name": stays.VAIXELLNOM, "loa": stays.ESLORA_METRES, "berthed": stays.ETA, "etd": stays.ETD}
+    table = pd.DataFrame({**calls, "eta": before.ETA.where(anchored, stays.ETA)})
+    with tempfile.TemporaryDirectory() as folder:
+        table[stays.MOLLCODI.str[:2].isin(["24", "36"])].to_csv(
+            path := Path(folder, "barcelona.csv"), index=False
+        )
+        return load(path)
+
+
+def mean_share(found, notice_h):
+    """The mean over calls of the fuel saved, as a share of the whole voyage's and the wait's."""
+    noticed = Saving(voyages(found.instance, notice_h), found.baseline, found.basis).scores
+    shares = []
+    for v in voyages(found.instance, VOYAGE_H).vessels:
+        old, new = (noticed[name].by_vessel[v.name] for name in ("baseline", "just_in_time"))
+        saved_kg = old.fuel_kg + old.port_fuel_kg - new.fuel_kg - new.port_fuel_kg
+        shares.append(saved_kg / (v.fuel_kg(v.eta_h) + v.machinery.anchor_kg_per_h * old.wait_h))
+    return mean(shares)
+
+
+def row(name, instance):
+    found = saving(instance)
+    waits = [account.wait_h for account in found.scores["baseline"].by_vessel.values()]
+    waiting = f"{sum(h > 0.5 for h in waits):,} of {len(waits):,}"
+    shares = [f"{mean_share(found, hours):.1%}" for hours in (12, 24, VOYAGE_H)]
+    return [name, waiting, f"{mean(waits):.1f}", f"{found.saved.fuel_kg / 1000:,.0f}", *shares]
+
+
+if __name__ == "__main__":
+    busan, (limassol,) = public("ports") / "busan.csv", public("limassol").glob("*.xlsx")
+    lists = {
+        "Barcelona, January to April 2023, as it happened": barcelona_history(),
+        "Busan, at an assumed 1,150 m and 12 cranes": load(busan, quay_length=1150, cranes=12),
+        "Busan, cut to 800 m": load(busan, quay_length=800, cranes=12),
+        "Limassol, at an assumed 500 m": load(
+            limassol, where={"type": "container"}, quay_length=500, skip_bad_rows=True
+        ),
+        "Hong Kong, with no quay given": load(
+            public("ports") / "hongkong.csv", where={"type": "container"}, length_m=250, skip_bad_rows=True
+        ),
+    }
+    rows = [row(name, instance) for name, instance in lists.items()]
+    rows.append(["IMO Low Carbon GIA, container voyages of 2019", "", "", "", "4.23%", "5.90%", "14.16%"])
+    header = [
+        "Container ships",
+        "Calls that wait",
+        "Mean wait (h)",
+        "Headline (t)",
+        "12 h of notice",
+        "24 h",
+        "Whole voyage",
+    ]
+    write_rows("saving.md", header, rows)
+    print(*map(" | ".join, rows), sep="\n")
