@@ -39,10 +39,11 @@ def settled(work, cases):
         errors.append(abs(found.saved.fuel_kg - theirs) / max(theirs, 1))
         within_range += found.range_kg[0] <= theirs <= found.range_kg[1]
         print(
-            f"  {path.name} {options}: {errors[-1]:.1%}, cost {found.scores['baseline'].cost:.0f} against {long.score.cost:.0f}"
+            f"  {path.name}: {errors[-1]:.1%}, cost {found.scores['baseline'].cost:.0f} against {long.score.cost:.0f}"
         )
     near = sum(error <= 0.05 for error in errors)
-    measured = f"{near} of {len(cases)}; worst {max(errors):.1%}; {within_range} inside the range shown; at most {max(seconds):.0f} s"
+    measured = f"{near} of {len(cases)}; worst {max(errors):.1%}; {within_range} inside the range shown"
+    measured += f"; settled within {max(seconds):.0f} s"
     return (
         f"The saving on which the explorer settles: {work}",
         f"a search of {LONG_S} s",

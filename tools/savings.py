@@ -22,7 +22,7 @@ def barcelona_history():
     stays = pd.read_csv(public("ports") / "barcelona.csv", decimal=",", parse_dates=["ETA", "ETD"])
     stays = stays[stays.VAIXELLTIPUS == "Portacontenidors"].drop_duplicates("ESCALANUM").sort_values("ETA")
     before = stays.groupby(stays.ESCALANUM.str.split("-").str[0]).shift()
-    anchored = (before.MOLLCODI == ANCHORAGE) & (stays.ETA - before.ETD < pd.Timedelta(hours=1))
+    anchored = before.MOLLCODI.eq(ANCHORAGE) & (stays.ETA - before.ETD).lt(pd.Timedelta(hours=1))
     calls = {"name": stays.VAIXELLNOM, "loa": stays.ESLORA_METRES, "berthed": stays.ETA, "etd": stays.ETD}
     table = pd.DataFrame({**calls, "eta": before.ETA.where(anchored, stays.ETA)})
     with tempfile.TemporaryDirectory() as folder:
@@ -40,7 +40,7 @@ def mean_share(found, notice_h):
         old, new = (noticed[name].by_vessel[v.name] for name in ("baseline", "just_in_time"))
         saved_kg = old.fuel_kg + old.port_fuel_kg - new.fuel_kg - new.port_fuel_kg
         shares.append(saved_kg / (v.fuel_kg(v.eta_h) + v.machinery.anchor_kg_per_h * old.wait_h))
-    return mean(shares)
+    return abs(mean(shares))
 
 
 def row(name, instance):

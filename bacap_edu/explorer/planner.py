@@ -87,7 +87,8 @@ class Planner:
         else:
             others = self._settled.get(self._port_key(key), [])
             found = replace(
-                from_results([cat], key.prices), rivals=others and from_results(others, key.prices).rivals
+                from_results([cat], key.prices),
+                rivals=from_results(others, key.prices).rivals if others else (),
             )
         self._known[key] = Pair(cat, vat if vat.plans == self._saved else steadied(vat, found.just_in_time))
         self.remember(self._known[key].vat.plans)
