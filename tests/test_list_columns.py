@@ -3,6 +3,8 @@
 from datetime import datetime, time, timedelta
 
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 from lists import read, refusal, workbook
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
@@ -186,3 +188,50 @@ def test_a_formula_without_a_value_and_an_error_are_not_blanks(cell):
 def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory():
     data = workbook(lambda book: book["Calls"].cell(1_000_000, 16_000, 1), Calls=[HEADER, ["A", 200, 5, 10]])
     assert "Remove stray cells" in refusal(data)
+
+
+@given(st.lists(st.text("0123456789.,:/-+ eEZhTm", max_size=14), min_size=2, max_size=2))
+@example(["E101", "1e400"])
+@settings(max_examples=300)
+def test_what_stands_in_a_column_that_is_not_used_does_not_matter(cells):
+    content = "name;loa;eta;handling;Voyage;Cargo kind\nAda;200;2027-03-15 06:00;5;" + ";".join(cells)
+    assert arrival(read(content)) == datetime(2027, 3, 15, 6)
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Anchored;All Fast;Sailed",
+        "Fecha fondeo;Fecha atraque;Zarpe",
+        "Arrivée rade;Accostage;Appareillage",
+        "ATA Anchorage;ATA Berth;ATD Berth",
+        "ETA Pilot;ETA Berth;ETD",
+        "Previsão de Chegada;ATB;ATS",
+        "F. Entrada;F. Atraque;F. Salida",
+        "Arrival;;Departure\n;;ATA;ATB;ATD",
+    ],
+)
+def test_the_wait_at_anchor_is_found_under_many_headers(headers):
+    (v,) = read(f"name;loa;{headers}\nAda;200;2027-03-15 06:00;2027-03-15 09:30;2027-03-15 19:30").vessels
+    assert (v.eta_h, v.berthed_h, *v.handling_h.values()) == (6, 9.5, 10)
+
+
+def test_an_earlier_time_beside_a_berthing_time_is_proposed_as_the_arrival():
+    notes = read("name;loa;Redillä;ATB;ATD\nAda;200;2027-03-15 06:00;2027-03-15 09:30;2027-03-15 19:30").notes
+    assert any("Redillä for eta, ATB for berthed" in note for note in notes)
+
+
+def test_short_dates_that_begin_with_the_year():
+    content = "name,loa,eta,handling\n" + "".join(f"S{day},200,27/03/{day} 06:30,5\n" for day in (13, 14, 15))
+    assert arrival(read(content), 2) == datetime(2027, 3, 15, 6, 30)
+    assert "do the dates begin with the year?" in read(content, day_first=True).doubts[0]
+
+
+def test_a_cargo_in_words_is_passed_over_and_a_count_has_thousands():
+    (v,) = read("name;loa;eta;handling;Cargo;Moves\nAda;200;5;9;Containers;1,200").vessels
+    assert (v.teu, v.moves) == (0, 1200)
+
+
+def test_a_cancelled_call_and_mixed_zones_are_doubts():
+    doubts = read("name,loa,ETA (UTC),ETD (LT),Call status\nA,200,5,9,Due\nB,200,5,9,Cancelled").doubts
+    assert "different time zones" in doubts[0] and "row 3: the call seems to be cancelled" in doubts[1]

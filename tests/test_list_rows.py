@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lists import read, refusal
 
-from bacap_edu import InputError, Terminal, load, save, solve
+from bacap_edu import InputError, Terminal, load, save, saving, solve
 from bacap_edu.cli import main
 
 ZERO = datetime(2027, 1, 1)
@@ -104,6 +104,31 @@ def test_waiting_is_not_handling_and_what_happened_is_kept(tmp_path):
     ]
     assert instance.doubts == ["Check: row 5: ATB is before the actual arrival, and was not used."]
     assert load(save(instance, tmp_path / "kept.json")) == instance
+
+
+def test_a_shift_of_berth_a_stale_arrival_and_a_call_still_to_come():
+    rows = [
+        "A,200,6,6,,7,,30",
+        "A,200,6,6,,31,,54",
+        "B,200,900,10,,901,,920",
+        "C,200,920,,944,,968,",
+        "D,200,1,1,,400,,410",
+    ]
+    instance = read("\n".join(["name,loa,ETA,ATA,ETB,ATB,ETD,ATD", *rows]))
+    assert [history(v) for v in instance.vessels][:4] == [
+        (6, 6, 7, 30, 23),
+        (31, 31, 31, 54, 23),
+        (900, None, 901, 920, 19),
+        (920, None, 944, 968, 24),
+    ]
+    doubts = "\n".join(instance.doubts)
+    for words in (
+        "row 3: the ship shifts",
+        "row 4: ATA is over four weeks",
+        "row 6: the wait is over two weeks",
+    ):
+        assert words in doubts
+    assert "the list's own schedule" in saving(instance).footing()
 
 
 BERTHS = "name,loa,eta,etd,Berth\nAuk,200,6,22,Box\nBrant,200,8,20,box (port side)\nCrake,150,40,54,Oil\n"

@@ -19,18 +19,23 @@ def _any(words: str) -> str:
 LINK = _any("of de del da do du des der d a at") + "?"
 SHIP = "vessel ship buque barco nave vaixell navio embarcacao navire bateau schiffs? 선박 모선"
 NAME = "name nombre nome nom 명"
-DAY = "date day fecha data dia jour datum tag 일자 날짜 일"
+DAY = "date day fecha f(?=entrada|salida|llegada|atraque) data dia jour datum tag 일자 날짜 일"
 CLOCK = "time hour hora heure uhrzeit s?zeit 시간 시각"
 PLANNED = (
     "estimated expected planned scheduled est prevista? previsto estimad[ao] prevue? estimee? geplante? "
 )
-PLANNED += "voraussichtliche? erwartete? soll 예정"
+PLANNED += "voraussichtliche? erwartete? soll previsao prevision? 예정"
 ACTUAL = "actual real reelle effective efectiva efetiva tatsachliche? ist 실제"
 WHEN = f"{DAY} {CLOCK} [yie]hora etheure 일시 utc gmt lt local"
 ARRIVAL = "arrival llegada entrada arribada chegada arrivee ankunft einlaufen 입항 도착"
+ANCHORAGE = (
+    "anchorage anchor pilot(?:station)? roads fondeo fondeig fundeio barra rade mouillage reede 묘박 투묘"
+)
 BERTHING = "berthed berthing berth(?=time|date) moored mooring alongside allfast atraque atracada atracament "
 BERTHING += "atracacao amarre aquai accostage miseaquai anlegen? festmachen? festgemacht 접안"
-DEPARTURE = "departure unberthing salida desatraque sortida desatracada saida partida desatracacao depart "
+DEPARTURE = (
+    "departure unberthing salida zarpe desatraque sortida desatracada saida partida desatracacao depart "
+)
 DEPARTURE += "appareillage abfahrt ablegen? auslaufen abgang 출항 이안"
 DRAFT = "draft draught calado calat tirantdeau tiefgang 흘수"
 LENGTH = "length longitud llargada comprimento longueur long(?=m$) lange laenge 길이"
@@ -78,17 +83,18 @@ CALL_COLUMNS = {
     "name": Column(
         "Name",
         "text",
-        f"name {_both(SHIP, NAME)} 선명 {_any(SHIP)} {_any(NAME)} callid portcallid localportcallid id imo imonumber",
+        f"name {_both(SHIP, NAME)} 선명 {_any(SHIP)} {_any(NAME)} callid portcallid localportcallid id imo imonumber "
+        f"(?:no?|nr|numero){LINK}imo id{_any(BERTHING)}",
         around=SHIP,
     ),
     "length_m": Column(
         "Length",
         "positive",
-        f"length loa lengthloa eslora lht lua 전장 {LENGTH.replace('longitud ', '')}",
+        f"length loa lengthloa eslora lht lua langeua comp 전장 {LENGTH.replace('longitud ', '')}",
         METRES,
-        f"{SHIP} overall total maxima horstout uberalles",
+        f"{SHIP} overall total maxima horstout uberalles foraafora",
     ),
-    "eta": _time("ETA", f"eta etaberth {_any(ARRIVAL)}"),
+    "eta": _time("ETA", f"eta etaberth {_any(ARRIVAL)}", f"{PLANNED} {ANCHORAGE}"),
     "etd": _time("ETD", f"etd etdberth {_any(DEPARTURE)} ets"),
     "handling_h": Column(
         "Handling time",
@@ -97,9 +103,14 @@ CALL_COLUMNS = {
         "duracion durada duracao duree(?:d?escale)? escale(?=j|h) sejour liegezeit dauer 작업시간 체류시간",
         HOURS,
     ),
-    "ata": _time("Actual arrival", f"ata ataberth arrived {_both(ACTUAL, ARRIVAL)}", ""),
-    "berthed": _time("Berthing", f"atb {_both(ACTUAL, BERTHING)} {_any(BERTHING)} etb"),
-    "atd": _time("Actual departure", f"atd atdberth departed sailed {_both(ACTUAL, DEPARTURE)}", ""),
+    "ata": _time(
+        "Actual arrival",
+        f"ata anchored {_any(ANCHORAGE)}(?<!pilot) ataberth arrived {_both(ACTUAL, ARRIVAL)}",
+        ANCHORAGE,
+    ),
+    "berthed": _time("Berthing", f"atb {_both(ACTUAL, BERTHING)} {_any(BERTHING)} ataberth", ""),
+    "etb": _time("Planned berthing", f"etb {_any(BERTHING)} etaberth"),
+    "atd": _time("Actual departure", f"atd atdberth ats departed sailed {_both(ACTUAL, DEPARTURE)}", ""),
     "terminal": Column(
         "Berth or terminal",
         "text",
@@ -109,7 +120,7 @@ CALL_COLUMNS = {
     "type": Column(
         "Type of ship",
         "text",
-        f"{_both(SHIP, 'type category tipo tipus typ art genre')} 선종 type category tipo tipus typ genre",
+        f"{_both(SHIP, 'type category tipo tipus typ art genre')} 선종 선박용도 type category tipo tipus typ genre",
     ),
     "moves": Column(
         "Crane moves",
@@ -173,6 +184,20 @@ TERMINAL_COLUMNS = {
 }
 ARRIVAL_COLUMNS = ("eta", "ata", "berthed")  # a call's arrival is the first of these that it gives
 # What a plan can do without. A cell here that cannot be read is a doubt, and not a bad row.
-EXTRAS = ("ata", "berthed", "atd", "moves", "terminal", "type", "boiler_kw", "capacity_teu", "preferred_m")
+EXTRAS = (
+    "ata",
+    "berthed",
+    "etb",
+    "atd",
+    "moves",
+    "terminal",
+    "type",
+    "boiler_kw",
+    "capacity_teu",
+    "preferred_m",
+)
 BARE_DAY, BARE_CLOCK = (re.compile(_any(words) + r"\d?") for words in (DAY, CLOCK))
 PARTS_OF_MOVES = re.compile(_any(DISCHARGED)), re.compile(_any(LOADED))
+COUNTS = ("moves", "teu", "capacity_teu")  # in these, 1,200 can only hold thousands
+STATUS = re.compile(r".*(status|state|estado|estat|situacao|etat|statut|상태)")
+CANCELLED = re.compile(r"cancel|omit|anul|annul|storn|abgesagt|취소")

@@ -8,7 +8,7 @@ from .cells import squeeze
 from .records import Record, name_rows
 
 SHORT_H, LONG_H = 1.0, 28 * 24.0
-LONG_GAP_H = 21 * 24.0
+LONG_WAIT_H, LONG_GAP_H = 14 * 24.0, 21 * 24.0
 LONGEST_SHIP_M, DEEPEST_SHIP_M = 460, 25
 
 Calls = list[tuple[Record, Vessel]]
@@ -29,13 +29,19 @@ def without_repeats(records: list[Record]) -> list[Record]:
     for record in records:
         given = record.values
         stay = given.get("handling_h") or given.get("stay", [None])[0]
-        first = firsts.setdefault(
-            (given["name"].casefold(), given.get("length_m"), given["eta"], stay), record
-        )
+        call = given["name"].casefold(), given.get("length_m"), given["eta"]
+        first = firsts.setdefault((*call, given.get("berthed"), stay), record)
         if first is not record:
             record.doubts = ["the same ship and times stand in an earlier row, so the stay is planned once"]
             if "terminals" in given and "terminals" in first.values:
                 first.values["terminals"] += given["terminals"]
+    berthed = set()
+    for key, record in sorted(firsts.items(), key=lambda item: item[1].values.get("berthed", 0)):
+        if key[:3] in berthed and "berthed" in record.values:
+            record.doubts.append("the ship shifts from an earlier berth, so this stay counts no wait")
+            record.values["eta"] = record.values["ata"] = record.values["berthed"]
+            record.values.pop("latest", None)
+        berthed.add(key[:3])
     return list(firsts.values())
 
 
@@ -64,6 +70,10 @@ def doubt_calls(calls: Calls) -> list[str]:
         for wrong, words in (
             (hours < SHORT_H, "the stay is a matter of minutes"),
             (hours > LONG_H, "the stay is four weeks or more"),
+            (
+                start - (vessel.eta_h if vessel.ata_h is None else vessel.ata_h) > LONG_WAIT_H,
+                "the wait is over two weeks",
+            ),
             (vessel.length_m > LONGEST_SHIP_M, "no ship is so long; is the length in feet?"),
             (vessel.draft_m > DEEPEST_SHIP_M, "no ship is so deep; is the draft in feet?"),
         ):
@@ -75,7 +85,11 @@ def doubt_calls(calls: Calls) -> list[str]:
                 one.doubts.append("one ship is in two places at once. Both stays are planned")
             ends, holder = (end, record) if end > ends else (ends, holder)
     _stale_dates(calls)
-    return _mixed_types(calls)
+    etas = sorted(vessel.eta_h for _, vessel in calls)
+    yearly = len(etas) > 1 and all(b - a > 360 * 24 for a, b in pairwise(etas))
+    return [
+        "every call is a year or more from the next; do the dates begin with the year?"
+    ] * yearly + _mixed_types(calls)
 
 
 def _stale_dates(calls: Calls) -> None:

@@ -59,10 +59,25 @@ class Layout:
                 self.found[ours] = best
         for ours in [ours for ours, at in self.found.items() if known[ours].kind == "time" and len(at) == 1]:
             self._join(ours)
+        self.estimated = "etb" in self.found and "berthed" not in self.found.keys() | chosen.keys()
+        if self.estimated:
+            self.found["berthed"] = self.found.pop("etb")
         for ours, others in ("eta", ARRIVAL_COLUMNS[1:]), ("etd", ("atd",)):
             if ours not in self.found and ours not in chosen and (other := self._first(others)):
                 self.found[ours] = self.found.pop(other) if other == "berthed" else self.found[other]
+        self._compare_zones()
         self.scales = {ours: self._scale(ours) for ours in self.found}
+
+    def _compare_zones(self) -> None:
+        titles = [self.title(ours) for ours in self.found if self.known[ours].kind == "time"]
+        utc, local = (
+            [t for t in titles if re.search(end, squeeze(t))]
+            for end in ("(utc|gmt)$", "(lt|local|localtime)$")
+        )
+        if utc and local:
+            self.doubts.append(
+                f"every row: {utc[0]} and {local[0]} are in different time zones, and were read as one"
+            )
 
     def _first(self, columns: tuple[str, ...]) -> str | None:
         return next((ours for ours in columns if ours in self.found), None)
@@ -112,6 +127,15 @@ class Layout:
     def _best(self, ours: str, column: Column) -> tuple[int, ...]:
         unused = self.unused()
         free = [k for k in self.candidates(ours) if k in unused]
+        if ours in ("berthed", "etb") and self.chosen.keys() & {
+            "eta",
+            "ata",
+        }:  # ETA_Berth is then the other arrival
+            free = [k for k in free if k not in self.candidates("eta") + self.candidates("ata")]
+        if ours == "ata":  # a column headed Anchorage may hold its name
+            free = [k for k in free if self.shape(k) or not self.sample(k)]
+        if ours == "teu":  # and one headed Cargo its kind
+            free = [k for k in free if not self.sample(k) or re.search(r"\d", str(self.sample(k)))]
         if column.kind == "time":
             return self._best_time(free, unused, ours)
         if ours == "handling_h":
@@ -137,8 +161,10 @@ class Layout:
         days = [k for k in range(len(self.names)) if BARE_DAY.fullmatch(squeeze(self.names[k]))]
         if self.shape(free[0]) == "clock" and (days := [k for k in days if self.shape(k) == "day"]):
             return max((k for k in days if k < free[0]), default=days[0]), free[0]
-        others = (k for other in ARRIVAL_COLUMNS if other in self.known for k in self.candidates(other))
-        calendar = ours in (*ARRIVAL_COLUMNS, "atd") and any(
+        others = (
+            k for other in (*ARRIVAL_COLUMNS, "etb") if other in self.known for k in self.candidates(other)
+        )
+        calendar = ours in (*ARRIVAL_COLUMNS, "etb", "atd") and any(
             self.shape(k) in ("day", "moment") for k in others
         )
         return () if calendar else (free[0],)
@@ -241,6 +267,12 @@ class Layout:
             )
             if len(between := [k for k in dated if eta < min(self._dates(k)) < etd]) == 1:
                 proposed["berthed"] = self.names[between[0]]
+            elif (
+                self.found["eta"][0] in self.candidates("berthed")
+                and dated
+                and min(self._dates(dated[0])) < eta
+            ):
+                proposed |= {"eta": self.names[dated[0]], "berthed": self.title("eta")}
         return {ours: theirs for ours, theirs in proposed.items() if ours not in self.chosen}
 
     def _name_like(self, k: int) -> float:

@@ -14,6 +14,7 @@ from .records import Converter, Record, first_midnight, name_rows, report, to_ho
 from .table import MAX_ROWS, read_table
 
 MAX_CALLS = 2000
+SCHEDULED = "Some or all of the berthing times are planned ones, and not yet what happened."
 
 
 class BadRows(InputError):
@@ -102,6 +103,11 @@ class CallList:
             *terminal_notes,
             *port_notes,
             tie_note,
+            SCHEDULED
+            * (
+                "berthed" in layout.found
+                and (layout.estimated or any("estimated" in r.values for r in sound))
+            ),
             *defaults.notes(),
             *converter.notes,
             unused and f"Columns not used: {unused}.",

@@ -1,5 +1,6 @@
 """A table's rows as numbers, times and names, with every fault and its place."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,8 +9,8 @@ from typing import Any
 
 from ..port.values import InputError
 from . import times
-from .cells import DECIMAL_MARKS, decimal_marks, is_blank, read_number, squeeze, words
-from .columns import ARRIVAL_COLUMNS, EXTRAS, Column
+from .cells import DECIMAL_MARKS, EITHER, decimal_marks, is_blank, read_number, squeeze, words
+from .columns import ARRIVAL_COLUMNS, CANCELLED, COUNTS, EXTRAS, STATUS, Column
 from .headers import Layout
 from .table import Row, trimmed
 
@@ -33,7 +34,7 @@ class Record:
         """Note what is wrong with one cell. One that a plan can do without is only passed over."""
         self.values.pop(ours, None)
         if ours in EXTRAS:
-            self.doubts.append(f"{self.headers[ours]} {reason}, and was not used")
+            self.doubts.append(f"{self.headers[ours]} {reason.partition(';')[0]}, and was not used")
             return
         shown = "an empty cell" if self.cells.get(ours) is None else repr(words(self.cells[ours])[:60])
         self.faults.append(f"row {self.row}, column {self.headers.get(ours, ours)}: {shown} {reason}")
@@ -73,10 +74,17 @@ class Converter:
             {k for ours in found if self.known[ours].kind != "text" for k in found[ours][:1]}
         )
         marks = DECIMAL_MARKS[decimal] if decimal else decimal_marks(numbers, self.table.delimiter)
+        year_first = day_first is None and times.year_comes_first(dates)
         day_first = times.day_comes_first(dates) if day_first is None else day_first
-        if doubtful := next(filter(times.either_order, dates), None):
+        if year_first:
+            self.notes.append(
+                f"Dates such as {dates[0]} were read with the year first (--day-first says otherwise)."
+            )
+        elif doubtful := next(filter(times.either_order, dates), None):
             self._note_order(doubtful, day_first, timed)
-        self.style = times.Style(marks, day_first is not False, times.ends_in_offsets(dates), self.table.zero)
+        self.style = times.Style(
+            marks, day_first is not False, times.ends_in_offsets(dates), self.table.zero, year_first
+        )
         self._bare = {
             ours: times.bare_numbers(layout.sample(found[ours][1])) for ours in timed if found[ours][1:]
         }
@@ -144,9 +152,12 @@ class Converter:
             if more and not is_blank(more[0]):
                 return times.with_clock(cell, more[0], self._bare[ours], self.style)
             return times.read_time(cell, self.style, scale)
-        parts = [
-            read_number(c, self.style.marks, column.units, scale) for c in (cell, *more) if not is_blank(c)
-        ]
+        cells = [c for c in (cell, *more) if not is_blank(c)]
+        if ours in COUNTS and len(self.style.marks) > 1:
+            cells = [
+                re.sub("[.,]", "", c) if isinstance(c, str) and EITHER.fullmatch(c) else c for c in cells
+            ]
+        parts = [read_number(c, self.style.marks, column.units, scale) for c in cells]
         if min(parts, default=0) < 0:
             raise InputError("must be above zero" if column.kind == "positive" else "is negative")
         return sum(parts) if parts else None
@@ -154,6 +165,7 @@ class Converter:
     def records(self, rows: list[Row], assumed: Sequence[str] = ()) -> Iterator[Record]:
         """A record for each row. In the columns that have an `assumed` value, a zero is a gap."""
         cell, found, width = self.table.cell, self.layout.found, len(self.table.header)
+        statuses = [k for k in self.layout.unused() if STATUS.fullmatch(squeeze(self.layout.names[k]))]
         for n, row in rows:
             self._compare_twins(n, row)
             record = Record(n, {ours: cell(row, at[0]) for ours, at in found.items()}, self.headers)
@@ -164,6 +176,12 @@ class Converter:
                     self._keep(record, ours, self.value(row, ours), ours in assumed)
                 except InputError as error:
                     record.fault(ours, str(error))
+            for k in statuses:
+                if CANCELLED.search(squeeze(cell(row, k))):
+                    pair = f"{self.layout.names[k]}={cell(row, k)}"
+                    record.doubts.append(
+                        f'the call seems to be cancelled, but is planned (--without "{pair}")'
+                    )
             if self.table.delimiter and (extra := [c for c in trimmed(row[width:]) if c is not None]):
                 advice = f"put quotation marks round any value that holds {self.table.delimiter!r}"
                 record.doubts.append(

@@ -4,13 +4,21 @@ from ..port.instance import LAST_HOUR, MAX_CRANES
 from .columns import ARRIVAL_COLUMNS
 from .records import Record
 
-FAR_FROM_ETA_H = 24
+FAR_FROM_ETA_H, STALE_H = 24, 28 * 24
 
 
 def settle(record: Record) -> None:
     """Give the record an "eta" and, if its times allow, a "stay" with the words for it. Note what contradicts."""
     given = record.values
     record.require("name")
+    if "eta" in given and abs(given.get("ata", given["eta"]) - given["eta"]) > STALE_H:
+        record.fault("ata", "is over four weeks from the ETA")
+    if (
+        "etb" in given
+        and not given.keys() & {"ata", "berthed"}
+        and given["etb"] < given.get("etd", LAST_HOUR)
+    ):
+        given["berthed"], given["estimated"] = given["etb"], True  # a call that is still to come
     source = next((ours for ours in ARRIVAL_COLUMNS if ours in given), None)
     if source is None or "eta" in record.blamed:
         return record.require("eta")
@@ -49,7 +57,11 @@ def _check_history(record: Record) -> None:
         record.fault("atd", "is not after the arrival")
     if "berthed" in given and given["berthed"] < given.get("ata", given["berthed"]):
         record.fault("berthed", "is before the actual arrival")
-    if "berthed" in given and given["berthed"] >= given.get("atd", given.get("etd", LAST_HOUR)):
+    if (
+        "berthed" in given
+        and "estimated" not in given
+        and given["berthed"] >= given.get("atd", given.get("etd", LAST_HOUR))
+    ):
         record.fault("berthed", "is not before the departure")
 
 

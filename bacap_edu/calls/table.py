@@ -159,7 +159,7 @@ def _split(
     if max(ranks)[0] < 2:  # one word, such as a ship called Arrival, does not make a header
         at = max(range(len(ranks)), key=lambda k: ranks[k][::-1])
     header, body = trimmed(rows[at][1]), rows[at + 1 :]
-    if body and (joined := _two_rows(header, trimmed(body[0][1]))):
+    if body and (joined := _two_rows(header, trimmed(body[0][1]), likeness)):
         header, body = joined, body[1:]
     if len(body) > MAX_ROWS:
         raise InputError(f"there are more rows than the limit of {MAX_ROWS:,}; export a shorter period")
@@ -170,10 +170,10 @@ def _split(
     return Table(rows[at][0], header, body, notes, delimiter, zero)
 
 
-def _two_rows(upper: list[Any], lower: list[Any]) -> list[Any] | None:
+def _two_rows(upper: list[Any], lower: list[Any], likeness: Likeness) -> list[Any] | None:
     """A header such as "Arrival" that spans "Date" and "Time" in the row below, as "Arrival Date" and so on.
 
-    A row of units below the header joins it too.
+    A row of units below the header joins it too, and a second row of headers takes its place.
     """
     filled = [cell for cell in lower if cell is not None]
     if (
@@ -187,7 +187,8 @@ def _two_rows(upper: list[Any], lower: list[Any]) -> list[Any] | None:
         ]
     parts = [bool(BARE_DAY.fullmatch(squeeze(c)) or BARE_CLOCK.fullmatch(squeeze(c))) for c in lower]
     if sum(parts) < 2:
-        return None
+        headers = likeness(lower) >= 2 and lower != upper and not re.search(r"\d", str(filled))
+        return [below or top for top, below in zip_longest(upper, lower)] if headers else None
     joined, above = [*upper, *[None] * (len(lower) - len(upper))], ""
     for k, part in enumerate(parts):
         above = joined[k] or above

@@ -55,6 +55,7 @@ class Style:
     day_first: bool = True
     offsets: bool = False
     zero: datetime = EXCEL_ZERO
+    year_first: bool = False
 
 
 def day_comes_first(cells: Iterable[Any]) -> bool | None:
@@ -64,6 +65,14 @@ def day_comes_first(cells: Iterable[Any]) -> bool | None:
     if days or months:
         return days >= months
     return True if all(m[2] == "." or int(m[1]) == int(m[3]) for m in found) else None
+
+
+def year_comes_first(cells: Iterable[Any]) -> bool:
+    """Whether dates such as 27/03/13 begin with the year: that part stands still, while the last runs on."""
+    found = [m for cell in cells if isinstance(cell, str) and (m := _DAY_MONTH.search(plain(cell)))]
+    firsts, lasts = ({m[k] for m in found} for k in (1, 4))
+    short = all(len(m[4]) == 2 and int(m[1]) >= 13 and int(m[3]) <= 12 and int(m[4]) <= 31 for m in found)
+    return short and len(firsts) <= 2 < len(lasts)
 
 
 def either_order(cell: Any) -> bool:
@@ -153,7 +162,7 @@ def _calendar(text: str, style: Style) -> datetime | Span:
         except ValueError:
             pass  # said in words below
     text = re.sub(r"(?i)\s*\b(LT|local|hrs?|h|uhr)$", "", text[:80])
-    text = re.sub(r"(?<= )(\d\d?) ?[.hH시] ?(\d\d)분?$", r"\1:\2", _year_first(text, style.day_first))
+    text = re.sub(r"(?<= )(\d\d?) ?[.hH시] ?(\d\d)분?$", r"\1:\2", _year_first(text, style))
     text = re.sub(r"(오전|오후) ?([\d:]+)", lambda m: f"{m[2]} {'AM' if m[1] == '오전' else 'PM'}", text)
     if not style.offsets and (window := _WINDOW.search(text)):
         first, last = (_moment(text[: window.start()] + window[k]) for k in (1, 3))
@@ -161,8 +170,12 @@ def _calendar(text: str, style: Style) -> datetime | Span:
     return _moment(text)
 
 
-def _year_first(text: str, day_first: bool) -> str:
+def _year_first(text: str, style: Style) -> str:
+    day_first = style.day_first
+
     def turned(m: re.Match[str]) -> str:
+        if style.year_first:
+            return f"20{m[1]}-{m[3]:0>2}-{m[4]} "
         day, month = (m[1], m[3]) if day_first else (m[3], m[1])
         if int(month) > 12:
             raise InputError(f"is not a date with the {'day' if day_first else 'month'} first")

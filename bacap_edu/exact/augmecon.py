@@ -2,8 +2,8 @@
 
 Minimise the first objective with a cap on each of the others, for a grid of caps. The method rewards the slack
 s = cap - f under each cap a little, which rules out plans that merely tie. The cap being a constant, that is the
-same as adding a little of f itself to the objective, which is how it is written here. So small a reward can drown in a
-solver's gap, so a second solve makes sure: at the value reached, can the other objectives be any lower?
+same as adding a little of f itself to the objective, which is how it is written here. So small a reward can
+drown in a solver's gap, so a second solve asks whether, at the value reached, the others can be any lower.
 """
 
 import itertools
@@ -11,6 +11,7 @@ import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..port import clock
 from ..port.fronts import traded, undominated
@@ -54,7 +55,7 @@ def augmecon(
     run = _Run(instance, goal, seed, time_limit or DEFAULT_SECONDS)
     run.solves_left = len(names) ** 2 + len(names) * min(grid ** (len(names) - 1), 2 * grid)
     while True:
-        payoff, steps = [], list[dict[str, object]]()
+        payoff, steps = list[dict[str, Any]](), list[dict[str, Any]]()
         for k in range(len(names)):
             outcome, point = run.lexicographic(names[k:] + names[:k])
             if point is None and outcome.bound == math.inf:
@@ -65,14 +66,11 @@ def augmecon(
             if point is not None:
                 payoff.append({"first": names[k], **_values(point.score, names), "proven": point.proven})
         if payoff:
-            run.sweep(names, grid, steps)
+            run.sweep(names, grid, payoff, steps)
         if not run.timed_out or not clock.left(run.deadline):
             break
-        run.solves_left, run.timed_out, run.again = (
-            run.timed_out,
-            0,
-            True,
-        )  # they get what the others left over
+        run.solves_left, run.timed_out = run.timed_out, 0  # these get the time that the others left over
+        run.again = True
     points = sorted(run.points.values(), key=lambda p: not p.proven)
     front = [points[n] for n in undominated([p.score for p in points], names)]
     open_steps = sum(s["outcome"] in ("unproven", "timed out") for s in steps)
@@ -102,9 +100,8 @@ class _Run:
         self.deadline = time.perf_counter() + seconds
         self.solves_left, self.timed_out, self.again = 0, 0, False
         self.points: dict[tuple[Plan, bool], _Point] = {}
-        self.finished: dict[
-            str, tuple[Goal, Outcome]
-        ] = {}  # subproblems to which more time would add nothing
+        # The subproblems to which more time would add nothing.
+        self.finished: dict[str, tuple[Goal, Outcome]] = {}
         self.tightest: dict[str, float] = {}  # the cap that holds each objective at its least
 
     def minimise(self, shares: Mapping[str, float], caps: Mapping[str, float], known: Plan | None) -> Outcome:
@@ -168,9 +165,11 @@ class _Run:
         self.tightest[order[0]] = caps[order[0]]
         return outcome, self.keep(plan, proven)
 
-    def sweep(self, names: Sequence[str], grid: int, steps: list[dict[str, object]]) -> None:
-        low = {n: min(getattr(p.score, n) for p in self.points.values()) for n in names}
-        span = {n: max(getattr(p.score, n) for p in self.points.values()) - low[n] for n in names}
+    def sweep(
+        self, names: Sequence[str], grid: int, payoff: list[dict[str, Any]], steps: list[dict[str, Any]]
+    ) -> None:
+        low = {n: min(row[n] for row in payoff) for n in names}
+        span = {n: max(row[n] for row in payoff) - low[n] for n in names}
         capped = [n for n in names[1:] if span[n] > 2 * (self.just_above(n, low[n]) - low[n])]
         shares = {names[0]: 1.0} | {n: REWARD * max(span[names[0]], 1.0) / span[n] for n in capped}
         # The loosest cap is none at all: with three objectives, a payoff table can understate the worst values.

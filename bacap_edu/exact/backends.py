@@ -207,11 +207,8 @@ def _scip(m: _Matrix, deadline: float, cutoff: float, care: int) -> tuple[float,
         except Exception as error:  # SCIP gives up on numerical trouble with a plain Exception
             failed.append(error)
 
-    if (
-        not _supervised(work, scip.interruptSolve, deadline)
-        or failed
-        or scip.getStageName() not in ("SOLVING", "SOLVED")
-    ):
+    ended = _supervised(work, scip.interruptSolve, deadline) and not failed
+    if not ended or scip.getStageName() not in ("SOLVING", "SOLVED"):
         return -math.inf, None
     if scip.getStatus() in ("infeasible", "inforunbd"):
         return math.inf, None

@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import re
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -59,6 +60,9 @@ class Explorer:
         self.pair: Pair | None = None
         self.saving: Saving | None = None
         self._later: asyncio.TimerHandle | None = None
+        self._planning = (
+            threading.RLock()
+        )  # JupyterLab answers widgets in one thread, and runs cells in another
         self.pinned: tuple[Planner, Settings] | None = None
         self.front: Result | None = None
         self.opened: int | None = None
@@ -225,15 +229,16 @@ class Explorer:
 
     def _update(self, action: Callable[[Planner], Any] | None = None) -> None:
         """Draw the page again. If the action fails, the reason goes above plans that are still good."""
-        if planner := self.planner:
-            self.screen.busy = True
-            with self.notice.working():
-                self.notice.layout.display = "none"
-                if action:
-                    action(planner)
-            self.notice.layout.display = None if self.notice.error else "none"
-            self.screen.show(lambda: self._draw(planner))
-            self._settle_later(planner)
+        with self._planning:
+            if planner := self.planner:
+                self.screen.busy = True
+                with self.notice.working():
+                    self.notice.layout.display = "none"
+                    if action:
+                        action(planner)
+                self.notice.layout.display = None if self.notice.error else "none"
+                self.screen.show(lambda: self._draw(planner))
+                self._settle_later(planner)
 
     def _settle_later(self, planner: Planner) -> None:
         """Go on with the longer search between the user's moves or, where no kernel runs, at once."""
@@ -245,20 +250,22 @@ class Explorer:
             loop = None
         while not self.screen.error and not planner.is_settled(**vars(self.settings)):
             if loop:
-                self._later = loop.call_later(0.3, self._settle_and_go_on, planner)
+                self._later = loop.call_later(0.3, self._settle_and_go_on)
                 return
             self._settle(planner)
 
-    def _settle_and_go_on(self, planner: Planner) -> None:
-        self._settle(planner)
-        self._settle_later(planner)
+    def _settle_and_go_on(self) -> None:
+        with self._planning:
+            if self.planner:
+                self._settle(self.planner)
+                self._settle_later(self.planner)
 
     def _settle(self, planner: Planner) -> None:
-        settings = vars(self.settings)
-        if not planner.is_settled(**settings):
-            planner.settle(**settings)
-            if planner.is_settled(**settings):
-                self.screen.show(lambda: self._draw(planner))
+        with self._planning:
+            if not planner.is_settled(**(settings := vars(self.settings))):
+                planner.settle(**settings)
+                if planner.is_settled(**settings) and settings == vars(self.settings):
+                    self.screen.show(lambda: self._draw(planner))
 
     def _draw(self, planner: Planner) -> list[Any]:
         settings, why = self.settings, ""

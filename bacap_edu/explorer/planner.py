@@ -3,7 +3,7 @@
 A short search is a little lucky or unlucky, and the difference could pass for the effect of a slider. So
 plans are remembered, and no answer is worse than a remembered plan that still keeps the rules. A CAT plan is
 also a VAT plan, so VAT is never worse. CAT in turn tries the order that VAT found, so that a lucky order is
-not counted as a saving.
+not counted as a saving. `settle` then gives the baseline the longer search that `saving` does.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -59,9 +59,7 @@ class Planner:
         instance = scenario.settings.apply(self._happened)
         self._plans = dict.fromkeys(plan for plan in scenario.plans.values() if not check(instance, plan))
         self._known: dict[Settings, Pair] = {}
-        if scenario.plans.keys() == set(
-            ARRIVALS
-        ):  # a saved scenario shows the figures that it was saved with
+        if scenario.plans.keys() == set(ARRIVALS):  # it shows the figures that it was saved with
             saved = Pair(*map(self._improved, self._unplanned(scenario.settings)))
             if saved.cat.plans:
                 self._known[scenario.settings] = saved
@@ -85,11 +83,9 @@ class Planner:
         if has_history(self.base):
             found = measured(cat.instance, key.prices)
         else:
-            others = self._settled.get(self._port_key(key), [])
-            found = replace(
-                from_results([cat], key.prices),
-                rivals=from_results(others, key.prices).rivals if others else (),
-            )
+            found = from_results([cat], key.prices)
+            if others := self._settled.get(self._port_key(key)):
+                found = replace(found, rivals=from_results(others, key.prices).rivals)
         self._known[key] = Pair(cat, vat if vat.plans == self._saved else steadied(vat, found.just_in_time))
         self.remember(self._known[key].vat.plans)
         return replace(found, replanning=self._known[key].vat)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..calls.reader import MAX_CALLS
+from ..calls.reader import MAX_CALLS, SCHEDULED
 from ..disk import PathLike
 from ..files.sources import load_scenario
 from ..methods import solve
@@ -136,8 +136,8 @@ class Saving:
         share = saved.fuel_kg / (before.fuel_kg + before.port_fuel_kg)
         part = f" The saving is {share:.1%} of the fuel burnt in port and in the last {notice} at sea."
         return (
-            f"{slower:,} of {len(self.baseline):,} ships slow down, and spend {saved.wait_h:,.0f} of their "
-            f"{before.wait_h:,.0f} h of waiting at sea instead. Every ship berths where and when it did, none sails "
+            f"{slower:,} of {len(self.baseline):,} ships slow down, and spend {_hours(saved.wait_h)} of their "
+            f"{_hours(before.wait_h)} h of waiting at sea instead. Every ship berths at the same place and time, none sails "
             f"faster, and none leaves later.{part * (share >= 5e-4)}"
         )
 
@@ -145,8 +145,13 @@ class Saving:
         """The baseline and the port, as given or as assumed."""
         if self.basis == "history":
             gaps = sum(v.berthed_h is None for v in self.instance.vessels)
+            what = (
+                "the list's own schedule"
+                if SCHEDULED in self.instance.notes
+                else "what the list says happened"
+            )
             return (
-                "The baseline is what happened, by the list's berthing times. Not every wait is for a berth: a ship "
+                f"The baseline is {what}, by its berthing times. Not every wait is for a berth: a ship "
                 "that waited for a tide, a pilot or its cargo may have had no notice of it."
                 + f" The {gaps:,} calls without a berthing time count as not waiting."
                 * bool(gaps)
@@ -180,12 +185,21 @@ class Saving:
         if abs(gain.fuel_kg) < NOTHING_KG and abs(gain.late_h) < 0.05:
             return "Planning the port anew adds nothing to that."
         fuel = f"{_tonnes(abs(gain.fuel_kg))} of fuel (${abs(gain.usd):,.0f})"
-        fuel = f"save a further {fuel}" if gain.fuel_kg > 0 else f"burn {fuel} more"
+        fuel = (
+            f"save {'a further ' * (self.saved.fuel_kg >= NOTHING_KG)}{fuel}"
+            if gain.fuel_kg > 0
+            else f"burn {fuel} more"
+        )
         cost = self.scores["replanned"].late_cost - self.scores["just_in_time"].late_cost
-        late = f"{abs(gain.late_h):,.0f} h {'less' if gain.late_h > 0 else 'more'} lateness"
+        late = f"{_hours(abs(gain.late_h))} h {'less' if gain.late_h > 0 else 'more'} lateness"
         bill = f", which costs ${cost:,.0f}" if cost > 0.5 > gain.late_h else ""
         port = f" It takes every wait to be for a berth. {self._port()}" if self.basis == "history" else ""
-        return f"Planning the port anew, with slow steaming, would {fuel}, with {late}{bill}.{port}"
+        how = "Planning the port anew, with slow steaming,"
+        if not any(v.distance_nm for v in self.instance.vessels):
+            how = "Planning the port anew"
+        elif self.scores["baseline"].wait_h < 0.05:
+            how = "Slow steaming, which needs no help from the port,"
+        return f"{how} would {fuel}, with {late}{bill}.{port}"
 
     def summary(self) -> str:
         """A few lines for a person."""
@@ -196,6 +210,10 @@ class Saving:
 
     def _repr_html_(self) -> str:
         return tables.paragraphs(self.summary().splitlines())
+
+
+def _hours(hours: float) -> str:
+    return f"{hours:,.{int(hours < 99.95)}f}".removesuffix(".0")
 
 
 def _tonnes(kg: float) -> str:
