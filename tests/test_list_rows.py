@@ -189,6 +189,11 @@ def test_what_cannot_be_so_is_named_with_its_rows(row, calls, words):
     assert solve(instance, "fcfs").score.late_h == pytest.approx(0, abs=1e-6)
 
 
+def test_two_ships_that_are_still_to_be_named_are_two():
+    instance = read("name,loa,eta,handling\nTBN,200,5,9\nTBN,200,5,9")
+    assert names(instance) == ["TBN", "TBN (2)"] and not instance.doubts
+
+
 def test_doubts_come_before_the_results(tmp_path, capfd):
     (path := tmp_path / "week.csv").write_text(WEEK + "X,200,2027-03-12 06:00,2027-03-12 06:05,")
     assert main(["solve", str(path)]) == 0 and capfd.readouterr().out.startswith("Check: row 7")

@@ -11,6 +11,8 @@ SHORT_H, LONG_H = 1.0, 28 * 24.0
 LONG_WAIT_H, LONG_GAP_H = 14 * 24.0, 21 * 24.0
 LONGEST_SHIP_M, DEEPEST_SHIP_M = 460, 25
 
+UNNAMED = {"tbn", "tba", "tbc", "tbd", "unknown", "미정"}
+
 Calls = list[tuple[Record, Vessel]]
 
 
@@ -30,7 +32,8 @@ def without_repeats(records: list[Record]) -> list[Record]:
         given = record.values
         stay = given.get("handling_h") or given.get("stay", [None])[0]
         call = given["name"].casefold(), given.get("length_m"), given["eta"]
-        first = firsts.setdefault((*call, given.get("berthed"), stay), record)
+        unnamed = record.row * (squeeze(given["name"]) in UNNAMED)  # two such are two ships
+        first = firsts.setdefault((*call, given.get("berthed"), stay, unnamed), record)
         if first is not record:
             record.doubts = ["the same ship and times stand in an earlier row, so the stay is planned once"]
             if "terminals" in given and "terminals" in first.values:
@@ -78,7 +81,7 @@ def doubt_calls(calls: Calls) -> list[str]:
             (vessel.draft_m > DEEPEST_SHIP_M, "no ship is so deep; is the draft in feet?"),
         ):
             record.doubts += [words] * wrong
-    for stays in by_ship.values():
+    for stays in (stays for (name, _), stays in by_ship.items() if squeeze(name) not in UNNAMED):
         ends, holder = -float("inf"), stays[0][3]
         for start, end, _, record in sorted(stays):
             for one in (holder, record) if start < ends - 1e-6 else ():

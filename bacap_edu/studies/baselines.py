@@ -11,8 +11,10 @@ from ..port.objectives import Prices
 from ..port.plan import Call, Plan
 from ..port.result import Result
 
-ROUNDS, AGREEING = 8, 4  # of two searches each; it ends once so many have reached the best cost
-SMALL = 40  # vessels. Up to here the searches are independent, and the clock plays no part
+ROUNDS, AGREEING = 24, 4  # of two searches each; it ends once so many fresh ones have reached the best cost
+SMALL = (
+    40  # vessels. Up to here a search has a fixed budget; above, there are a third as many rounds of ROUND_S
+)
 ROUND_S, PROOF_S = 1.0, 0.5
 GLANCES = 24  # very short searches, to find other plans that are nearly as good
 MOST_STEADIED = 300  # vessels
@@ -56,22 +58,25 @@ def settling(
     from ..exact.prove import too_large
 
     count, found = len(instance.vessels), list[Result]()
-    glance = 4 * count**2 if count <= SMALL else 0
     how: dict[str, Any] = {"arrivals": "fixed", "prices": prices}
     budget = {"evaluations": min(170 * count**2, 150_000)} if count <= SMALL else {"time_limit": ROUND_S}
-    solve(
-        instance, **how, time_limit=1e-6
-    ).unless_interrupted()  # loads the search, before two threads ask for it
-    for turn in range(ROUNDS):
-        shared = start if count > SMALL or not turn else None
+    # Load the search before two threads ask for it.
+    solve(instance, **how, time_limit=1e-6).unless_interrupted()
+    agreeing: list[float] = []
+    for turn in range(ROUNDS if count <= SMALL else max(ROUNDS // 3, 1)):
+        # From the third round on, one search hands its better stretches to the best plan, and one starts afresh.
+        starts = [start if count > SMALL or turn != 1 else None, start if count > SMALL else None]
         with ThreadPoolExecutor(1) as helper:
-            other = helper.submit(solve, instance, **how, **budget, seed=seed + 2 * turn + 1, start=shared)
-            found += [solve(instance, **how, **budget, seed=seed + 2 * turn, start=shared), other.result()]
-        found[-2].unless_interrupted()
-        agreeing = [result.objective for result in found if result.plans and result.evaluations > glance]
+            other = helper.submit(solve, instance, **how, **budget, seed=seed + 2 * turn + 1, start=starts[1])
+            pair = [solve(instance, **how, **budget, seed=seed + 2 * turn, start=starts[0]), other.result()]
+        found += [result.unless_interrupted() for result in pair]
+        fresh = (
+            r for r, began in zip(pair, starts, strict=True) if began is None or turn == 0 or count > SMALL
+        )
+        agreeing += [result.objective for result in fresh if result.plans]
         if not turn and count <= SMALL:  # plans of nearly one cost can have very different waits
             found += [
-                solve(instance, **how, evaluations=glance, seed=n).unless_interrupted()
+                solve(instance, **how, evaluations=4 * count**2, seed=n).unless_interrupted()
                 for n in range(GLANCES)
             ]
         found.sort(key=lambda result: round(result.objective, 2) if result.plans else float("inf"))
@@ -84,10 +89,10 @@ def settling(
             found[0].unless_interrupted()
         yield found
         best = found[0]
-        if (
-            best.status in ("optimal", "infeasible")
-            or sum(x <= best.objective + 0.01 for x in agreeing) >= AGREEING
-        ):
+        if not best.plans:
+            if best.status == "infeasible" or turn >= 2:
+                return
+        elif best.status == "optimal" or sum(x <= best.objective + 0.01 for x in agreeing) >= AGREEING:
             return
 
 

@@ -137,8 +137,8 @@ class Saving:
         part = f" The saving is {share:.1%} of the fuel burnt in port and in the last {notice} at sea."
         return (
             f"{slower:,} of {len(self.baseline):,} ships slow down, and spend {_hours(saved.wait_h)} of their "
-            f"{_hours(before.wait_h)} h of waiting at sea instead. Every ship berths at the same place and time, none sails "
-            f"faster, and none leaves later.{part * (share >= 5e-4)}"
+            f"{_hours(before.wait_h)} h of waiting at sea instead. Every ship berths at the same place and time, "
+            f"none sails faster, and none leaves later.{part * (share >= 5e-4)}"
         )
 
     def footing(self) -> str:
