@@ -106,17 +106,23 @@ def call_rows(result: Result) -> list[Row]:
     ]
 
 
+def _gases_and_hours(score: Score) -> dict[str, float]:
+    return {
+        "CO2 (t)": score.pollutant_kg("CO2") / 1000,
+        "NOx (kg)": score.pollutant_kg("NOx"),
+        "SOx (kg)": score.pollutant_kg("SOx"),
+        "Waiting (h)": score.wait_h,
+        "Lateness (h)": score.late_h,
+    }
+
+
 def saving_totals(found: Saving) -> dict[str, dict[str, float]]:
     """The figures of each of the three plans, by its title."""
     return {
         PLANS[name]: {
             "Fuel at sea (t)": score.fuel_kg / 1000,
             "Fuel in port (t)": score.port_fuel_kg / 1000,
-            "CO2 (t)": score.pollutant_kg("CO2") / 1000,
-            "NOx (kg)": score.pollutant_kg("NOx"),
-            "SOx (kg)": score.pollutant_kg("SOx"),
-            "Waiting (h)": score.wait_h,
-            "Lateness (h)": score.late_h,
+            **_gases_and_hours(score),
             "Cost of lateness ($)": score.late_cost,
         }
         for name, score in found.scores.items()
@@ -129,11 +135,7 @@ def totals(score: Score, prices: Prices) -> dict[str, float]:
         TOTAL: score.total(prices),
         "Port cost ($)": score.cost,
         "Fuel (t)": score.fuel_kg / 1000,
-        "CO2 (t)": score.pollutant_kg("CO2") / 1000,
-        "NOx (kg)": score.pollutant_kg("NOx"),
-        "SOx (kg)": score.pollutant_kg("SOx"),
-        "Waiting (h)": score.wait_h,
-        "Lateness (h)": score.late_h,
+        **_gases_and_hours(score),
         "Fuel in port (t)": score.port_fuel_kg / 1000,
     }
 
