@@ -31,7 +31,7 @@ TOOLS = {
     "savings": ["-m", "tools.savings"],
     "bench": ["-m", "benchmarks"],
 }
-EXTRAS = {"test": "test", "course": "teach"}
+EXTRAS = {"test": "test", "refresh": "test", "course": "teach"}
 COMPILE = "import bacap_edu as b; b.solve(b.load('one-quay'))"
 
 

@@ -15,7 +15,7 @@ from .port.instance import Instance, Port, Terminal, Vessel
 from .port.objectives import Prices, evaluate
 from .port.plan import Call, Plan
 from .port.result import Result
-from .port.values import InputError
+from .port.values import InputError, NoPlan
 from .studies.savings import saving
 
 __all__ = [
@@ -25,6 +25,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Machinery",
+    "NoPlan",
     "Plan",
     "Port",
     "Prices",

@@ -20,14 +20,13 @@ GAP = 1e-6  # the package's own
 
 def plain_cat(lesson, instance):
     """The optimum, without the fuel; None after a time-out."""
-    problem = lesson["build"](instance, lesson["RULES"]).problem
+    problem = lesson["build"](instance, *lesson["RULES"]).problem
     problem.solve(pulp.HiGHS(msg=False, gapRel=GAP, timeLimit=LIMIT))
     return pulp.value(problem.objective) if problem.solverModel.getModelStatus().name == "kOptimal" else None
 
 
 def plain_vat(lesson, instance):
-    m = lesson["build"](instance)
-    problem = cp.Problem(cp.Minimize(m.cost + 0.6 * m.fuel), m.rules)
+    problem = lesson["build"](instance, *lesson["RULES"]).problem
     try:
         with warnings.catch_warnings(action="ignore"):
             problem.solve(

@@ -22,7 +22,7 @@ def run():
     lessons, times = [], {False: [], True: []}
     for path in LESSONS:
         began = time.perf_counter()
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        with contextlib.redirect_stderr(io.StringIO()):
             _, panels = run_lesson(path)
         lessons.append(time.perf_counter() - began)
         for panel in panels:

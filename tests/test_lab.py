@@ -1,11 +1,13 @@
 """A student's first minutes, in a real JupyterLab with no internet."""
 
 import re
+from io import BytesIO
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from browser import chromium, offline_page, run_all, served
+from PIL import Image
 
 
 def test_jupyterlab_runs_a_lesson_and_a_slider_changes_its_chart(tmp_path):
@@ -19,6 +21,11 @@ def test_jupyterlab_runs_a_lesson_and_a_slider_changes_its_chart(tmp_path):
         token = re.search(rf"http://127\.0\.0\.1:{port}/\S*token=(\w+)", log.read_text())[1]
         page.goto(f"http://127.0.0.1:{port}/?token={token}")
         page.get_by_role("heading", name="0. The port").wait_for()
+        stored = page.locator(".jp-OutputArea .jp-RenderedImage img")  # the notebook is not trusted yet
+        stored.nth(1).wait_for()
+        page.wait_for_function("document.querySelector('img[alt^=\"A port\"]').naturalWidth > 0")
+        assert "<chart>" not in page.inner_text("body") and page.get_by_text("Validate").count() == 0
+        assert not page.get_by_text("It can pay.").is_visible()
         run_all(page)
         page.locator(".vega-embed canvas, .vega-embed svg.marks").first.wait_for()
         screen = page.locator(".bacap-screen")
@@ -29,4 +36,12 @@ def test_jupyterlab_runs_a_lesson_and_a_slider_changes_its_chart(tmp_path):
         screen.get_by_text("Vessel Alder and Vessel Birch overlap for 1 h").wait_for()
         assert alder.bounding_box()["x"] > before + 5
         assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
+        page.get_by_role("menuitem", name="Settings", exact=True).click()
+        page.get_by_role("menuitem", name="Theme", exact=True).click()
+        page.get_by_text("JupyterLab Dark", exact=True).click()
+        page.locator('body[data-jp-theme-light="false"]').wait_for()
+        run_all(page)
+        picture = page.locator(".vega-embed canvas, .vega-embed svg.marks").first.screenshot()
+        colours = Image.open(BytesIO(picture)).convert("L").histogram()
+        assert max(range(256), key=colours.__getitem__) == 255  # dark lines and names still lie on white
         assert outside == []

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -12,11 +13,22 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
 import pytest
+from course import checks, exercises
 
-from tools.lessons import code_cells, ends, run_lesson
+from bacap_edu.launch import lay_out
+from tools.lessons import LESSONS, ends, run_lesson
 
 RELEASE = "39bdfff"
 ROOT = Path(__file__).parent.parent
+# Wrong models, which those copies' checks see only by their plans.
+SLIPS = {
+    (3, "single_berth"): [("m.M", "40")],
+    (3, "favourite"): [("v.position_cost * ", "")],
+    (4, "closing"): [("m.r[i] <=", "m.s[i] <="), ("closes_h +", "closes_h - 1 +")],
+    (4, "power"): [("<= 2", "<= 3"), (" + m.port.cranes * (1 - m.x[i, 1])", "")],
+    (5, "promise"): [("+ 6", "+ 5"), ("+ 6", "+ 7")],
+    (5, "carbon"): [(" + 0.683 * load_kw @ (m.r - m.a)", ""), ("m.r - m.a", "m.r - m.s")],
+}
 
 
 @pytest.fixture(scope="session")
@@ -44,11 +56,26 @@ def test_a_students_copy_of_a_lesson_runs_and_its_answers_pass(released, number,
     source = released / f"bacap_edu/exercises/lesson{number}.py"  # the answers as the student was shown them
     spec = spec_from_file_location(f"bacap_edu.exercises.released{number}", source)
     spec.loader.exec_module(then := module_from_spec(spec))
-    checks = [re.search(r"^exercises\.(\w+)\.check\(.*", cell, re.M | re.S) for cell in code_cells(path)]
-    assert sum(map(bool, checks)) >= 3
-    for call in filter(None, checks):
-        exec(getattr(then, call[1]).solution().message, names)
-        assert eval(call[0], names).status == "passed", (call[1], eval(call[0], names))
+    assert len(checks(path)) >= 3
+    for name, call in checks(path).items():
+        solution = getattr(then, name).solution().message
+        for answer in {solution, exercises(number)[name].solution().message}:
+            exec(answer, names)
+            assert eval(call, names).status == "passed", (name, eval(call, names))
+        for old, new in SLIPS.get((number, name), []):
+            exec(solution.replace(old, new), names)
+            assert eval(call, names).status == "failed", (name, new)
+
+
+def test_a_released_copy_is_renewed_unless_it_was_edited(released, tmp_path, capsys):
+    shutil.copytree(released / "notebooks", tmp_path / "notebooks")
+    edited = tmp_path / "notebooks/03_cat_in_pulp.ipynb"
+    edited.write_bytes(mine := edited.read_bytes().replace(b"raise NotImplementedError", b"return 1", 1))
+    lay_out(tmp_path)
+    assert edited.read_bytes() == mine and edited.name in capsys.readouterr().err
+    assert [p.name for p in LESSONS if p.read_bytes() != (edited.parent / p.name).read_bytes()] == [
+        edited.name
+    ]
 
 
 def surface(root, modules):

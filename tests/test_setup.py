@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import run
+from bacap_edu.cli.copies import STAMP, fingerprint
 from bacap_edu.cli.launch import FIRST_LESSON, lay_out
 
 ROOT = Path(__file__).parent.parent
@@ -66,6 +67,28 @@ def test_laying_out_never_overwrites_and_restores_what_was_deleted(tmp_path):
     assert (tmp_path / FIRST_LESSON).read_text() == "my notes"
 
 
+def test_an_unedited_lesson_is_renewed_and_an_edited_one_is_kept_with_a_word(tmp_path, capsys):
+    lay_out(tmp_path)
+    paths = sorted(tmp_path.glob("notebooks/0*.ipynb"))[:5]
+    newest = [path.read_bytes() for path in paths]
+    books = [json.loads(data) for data in newest]
+    for book in books[:2]:  # an earlier edition
+        book["cells"][0]["source"] = "# An older title"
+        book["metadata"][STAMP] = fingerprint(book)
+    for book in books[0], books[3]:  # run to its end, but not edited
+        book["cells"][1].update(outputs=[], execution_count=99)
+        book["cells"].append({"cell_type": "code", "source": []})
+    for book in books[1], books[2]:
+        book["cells"][-2]["source"] = "my_answer = 42"
+    books[4] = {"cells": 7}
+    for path, book in zip(paths, books, strict=True):
+        path.write_text(json.dumps(book))
+    assert lay_out(tmp_path) == paths[:1] and paths[0].read_bytes() == newest[0]
+    assert [json.loads(path.read_text()) for path in paths[1:]] == books[1:]
+    words = capsys.readouterr().err
+    assert [path.name in words for path in paths] == [False, True, False, False, False] and "rename" in words
+
+
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     site = tmp_path / "site"
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", site, ROOT]
@@ -77,7 +100,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
 
     code = "import pathlib, bacap_edu.launch as m; m.lay_out(pathlib.Path('course')); print(m.__file__)"
     assert Path(python("-c", code).strip()).is_relative_to(site.resolve())
-    assert len(list((tmp_path / "course/notebooks").iterdir())) == 13
+    assert len(list((tmp_path / "course/notebooks").iterdir())) == 14
+    assert (tmp_path / "course/data/pictures/port.svg").exists()
     assert (site / "bacap_edu/cli/lab_settings/overrides.json").exists()
     answer = json.loads(python("-m", "bacap_edu", "solve", "validation", "--method", "fcfs", "--json"))
     assert len(answer["plans"][0]["calls"]) == 10

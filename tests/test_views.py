@@ -68,7 +68,11 @@ def test_a_panel_is_busy_while_it_draws_and_never_leaves_an_old_chart():
         return [fuel_chart(), 1 / (x - 2)]
 
     panel, other = Panel(draw, x=slider("x", 0, 3, 0)), Panel(lambda x: x, x=slider("x", 0, 3, 3))
-    for value, words in (1, "No &lt;room&gt; at 1"), (2, "ZeroDivisionError"):
+    for value, words in (
+        (1, "No &lt;room&gt; at 1"),
+        (2, "ZeroDivisionError"),
+        (2, "at: return [fuel_chart(), 1 / (x - 2)]"),
+    ):
         panel.controls["x"].value = value
         assert words in panel.screen.html and "<svg" not in panel.screen.html
     panel.controls["x"].value = 0

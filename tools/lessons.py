@@ -1,5 +1,8 @@
 """Running a lesson's cells in this process, so that tests and benchmarks can reach what they define."""
 
+import ast
+import contextlib
+import io
 from pathlib import Path
 
 import nbformat
@@ -16,9 +19,9 @@ def code_cells(path, tag=None):
     ]
 
 
-def run_lesson(path, tag=None):
-    """The names that the lesson defines, and the panels that it makes."""
-    names, panels, make = {"__name__": "__main__", "display": lambda *_: None}, [], Panel.__init__
+def run_lesson(path, tag=None, shown=None):
+    """The names that the lesson defines, and the panels that it makes. `shown` gets what each cell shows."""
+    names, panels, make = {"__name__": "__main__"}, [], Panel.__init__
 
     def remembered(panel, *arguments, **controls):
         make(panel, *arguments, **controls)
@@ -27,10 +30,27 @@ def run_lesson(path, tag=None):
     Panel.__init__ = remembered
     try:
         for n, source in enumerate(code_cells(path, tag)):
-            exec(compile(source, f"{path.name}, code cell {n}", "exec"), names)
+            seen = run_cell(source, names, f"{path.name}, code cell {n}")
+            if shown is not None:
+                shown.append(seen)
     finally:
         Panel.__init__ = make
     return names, panels
+
+
+def run_cell(source, names, place="a cell"):
+    """What the cell prints, and then what it displays or ends in."""
+    tree, printed, values = ast.parse(source), io.StringIO(), []
+    last = (
+        tree.body.pop().value
+        if tree.body and isinstance(tree.body[-1], ast.Expr)
+        else ast.parse("None").body[0].value
+    )
+    names["display"] = values.append
+    with contextlib.redirect_stdout(printed):
+        exec(compile(tree, place, "exec"), names)
+        values.append(eval(compile(ast.Expression(last), place, "eval"), names))
+    return [printed.getvalue(), *values]
 
 
 def ends(control):

@@ -1,40 +1,21 @@
-"""Laying out the course in a folder, and starting Jupyter on it."""
+"""Starting Jupyter on a student's copy of the course."""
 
 import os
-import shutil
 import subprocess
 import sys
 import sysconfig
 from pathlib import Path
 
-from ..disk import BUNDLED
-from ..port.values import InputError
+from .copies import lay_out
 
 FIRST_LESSON = "notebooks/00_the_port.ipynb"
 DEFAULT_FOLDER = "bacap-course"
 
 
-def lay_out(folder: Path) -> list[Path]:
-    """Copy the lessons and data that the folder lacks, and return them. The assignments stay behind."""
-    data = (path for path in (BUNDLED / "data").rglob("*") if path.is_file())
-    copied = []
-    for source in sorted([*(BUNDLED / "notebooks").glob("*.ipynb"), *data]):
-        target = folder / source.relative_to(BUNDLED)
-        if not os.path.lexists(target):
-            try:
-                target.parent.mkdir(parents=True, exist_ok=True)
-                draft = shutil.copyfile(source, target.with_name(f".{target.name}.part"))
-                draft.rename(target)
-            except OSError as error:
-                raise InputError(f"{target}: cannot be written: {error.strerror}") from None
-            copied.append(target)
-    return copied
-
-
 def lab(folder: Path | None, extra: list[str]) -> int:
     """Open JupyterLab at the first lesson. A student works on copies, so an update never meets their edits."""
     folder = (folder or Path(DEFAULT_FOLDER)).expanduser().resolve()
-    print(f"Your course is in {folder} ({len(lay_out(folder))} files added).", file=sys.stderr)
+    print(f"Your course is in {folder} ({len(lay_out(folder))} files added or renewed).", file=sys.stderr)
     options = [
         f"--ServerApp.root_dir={folder}",
         f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}",

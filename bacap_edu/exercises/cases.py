@@ -40,3 +40,26 @@ def under_way(seed: int) -> Instance:
         for v in port.vessels[:3]
     ]
     return replace(port, vessels=vessels)
+
+
+def uneven(port: Instance, seed: int) -> Instance:
+    """The same port with no round times, lengths or rates, so that no wrong model is right by luck."""
+    rng, vessels = Random(seed), []
+    for v in port.vessels:
+        later, longer = round(rng.uniform(0, 0.9), 2), round(rng.uniform(0.1, 0.9), 2)
+        changed = replace(
+            v,
+            length_m=v.length_m - rng.choice([0.25, 0.5, 1.5]),
+            eta_h=round(v.eta_h + later, 2),
+            handling_h={q: hours + longer for q, hours in v.handling_h.items()},
+            due_h=round(v.due_h + later + longer, 2),
+            wait_cost=10 * rng.randint(8, 35),
+        )
+        vessels.append(changed)
+    return replace(port, vessels=vessels)
+
+
+def with_each(port: Instance, **changes: Any) -> Instance:
+    """The port's first vessels, as many as each of the `changes` has values, with those values."""
+    rows = zip(port.vessels, zip(*changes.values(), strict=True), strict=False)
+    return replace(port, vessels=[replace(v, **dict(zip(changes, row, strict=True))) for v, row in rows])

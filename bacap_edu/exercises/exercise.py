@@ -1,21 +1,33 @@
 """An exercise, and what a student hears back from it."""
 
+import ast
+import copy
 import inspect
 import textwrap
-import traceback
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
 import numpy as np
+
+from ..port.instance import Instance
+from ..port.plan import Plan
+from ..port.values import describe
 
 Check = Callable[[Any], object]
 _COLOURS = {"passed": "#009E73", "failed": "#D55E00"}
 
 
 class Mistake(AssertionError):
-    """Raised by a check, with what is wrong in words that the student can act on."""
+    """Raised by a check, with what is wrong in words that the student can act on.
+
+    `case` is what the answer was tried on. If that is a port, or begins with one, it is shown with the `plan`.
+    """
+
+    def __init__(self, *words: object, case: Any = None, plan: Plan | None = None) -> None:
+        super().__init__(*words)
+        self.case, self.plan = case, plan
 
 
 class BrokenExercise(RuntimeError):
@@ -28,6 +40,8 @@ class Feedback:
 
     status: str
     message: str
+    case: Any = field(default=None, compare=False)
+    plan: Plan | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.status == "passed"
@@ -39,7 +53,18 @@ class Feedback:
         words = f"<pre>{escape(self.message)}</pre>" if self.status == "solution" else escape(self.message)
         style = f"border-left:4px solid {_COLOURS.get(self.status, '#999')};padding:4px 10px"
         words = f"<b>{self.status.capitalize()}.</b> {words}"
-        return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{words}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{words}{self._evidence()}</div>'
+
+    def _evidence(self) -> str:
+        port = self.case[0] if isinstance(self.case, tuple) and self.case else self.case
+        if not isinstance(port, Instance):
+            return ""
+        from ..views import berth_chart
+        from ..views.render import to_html
+
+        parts: list[Any] = [berth_chart(port, self.plan, title="Your plan")] if self.plan else []
+        name = "these arguments, to experiment on" if port is not self.case else "this port, to experiment on"
+        return to_html([*parts, port, f"The exercise's failed_on now holds {name}."])
 
 
 class Exercise:
@@ -47,6 +72,7 @@ class Exercise:
 
     For a wrong answer, the check raises Mistake or returns False.
     An answer is not attempted if it is `...` or None, or is a function that raises NotImplementedError.
+    After a failed check, `failed_on` holds a copy of the port or the arguments that it failed on.
     """
 
     def __init__(
@@ -56,9 +82,11 @@ class Exercise:
             raise TypeError(f"An Exercise needs a check, such as same_number(42), not {check!r}")
         self._check, self._solution = check, solution
         self._hints, self._given = [hints] if isinstance(hints, str) else list(hints), 0
+        self.failed_on: Any = None
 
     def check(self, answer: Any) -> Feedback:
         """Judge an answer. An error in the student's code becomes feedback too, so that Run All goes on."""
+        self.failed_on = None
         try:
             if answer is None or answer is ...:
                 raise NotImplementedError
@@ -68,7 +96,8 @@ class Exercise:
         except NotImplementedError:
             return Feedback("not attempted", "Write your answer above, then run this check again.")
         except Mistake as mistake:
-            return Feedback("failed", str(mistake))
+            self.failed_on = copy.deepcopy(mistake.case)
+            return Feedback("failed", str(mistake), self.failed_on, mistake.plan)
         except BrokenExercise:
             raise
         except (Exception, SystemExit) as error:
@@ -90,16 +119,16 @@ class Exercise:
 
     def solution(self) -> Feedback:
         """One correct answer."""
-        code = self._solution if isinstance(self._solution, str) else inspect.getsource(self._solution)
+        code = self._solution if isinstance(self._solution, str) else _source(self._solution)
         return Feedback("solution", textwrap.dedent(code).strip() or "This exercise gives none away.")
 
 
-def describe(error: BaseException) -> str:
-    """The error, with the last line of the student's own code that led to it."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [
-        f.line
-        for f in frames
-        if f.line and "site-packages" not in f.filename and "bacap_edu" not in f.filename
-    ]
-    return f"{type(error).__name__}: {error}" + (f" (at: {own[-1]})" if own else "")
+def _source(function: Callable[..., Any]) -> str:
+    """A function's text. The lessons' own lose their type annotations, whose names a notebook may lack."""
+    code = textwrap.dedent(inspect.getsource(function))
+    if not function.__module__.startswith("bacap_edu."):
+        return code
+    tree: Any = ast.parse(code).body[0]
+    lines = code.splitlines()
+    head = next(n for n, line in enumerate(lines) if line.endswith(":"))
+    return "\n".join([f"def {tree.name}({', '.join(a.arg for a in tree.args.args)}):", *lines[head + 1 :]])

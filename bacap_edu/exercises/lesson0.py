@@ -5,8 +5,13 @@ from .checks import best_plan, same_function
 from .exercise import Exercise
 
 
-def cost_of_call(arrival: float, start: float, hours: float, due: float, wait: float, late: float) -> float:
-    return wait * (start - arrival) + late * max(0, start + hours - due)
+def cost_of_queue(calls: list[tuple[float, float, float]], wait: float, late: float) -> float:
+    free, cost = 0.0, 0.0
+    for arrival, hours, due in calls:
+        start = max(free, arrival)
+        free = start + hours
+        cost += wait * (start - arrival) + late * max(0, free - due)
+    return cost
 
 
 def shared_hours(one: tuple[float, ...], other: tuple[float, ...]) -> float:
@@ -16,17 +21,22 @@ def shared_hours(one: tuple[float, ...], other: tuple[float, ...]) -> float:
     return max(0, min(end1, end2) - max(start1, start2))
 
 
-call_cost = Exercise(
+queue = Exercise(
     same_function(
-        cost_of_call,
-        [(3, 8, 10, 15, 200, 400), (5, 5, 6, 20, 200, 300), (0, 4, 9, 13, 150, 500), (2.5, 3, 8, 9, 0, 100)],
+        cost_of_queue,
+        [
+            ([(3, 10, 15), (5, 6, 18)], 200, 400),
+            ([(0, 4, 20), (9, 2, 11), (1, 3, 12)], 150, 500),
+            ([(0.5, 2.25, 2.5), (2.75, 1.5, 4.1), (3, 0.4, 9)], 90.5, 310),
+            ([(0, 5, 4)], 100, 300),
+        ],
         what="the cost in dollars",
     ),
     hints=[
-        "The vessel waits from arrival to start, and leaves at start + hours.",
-        "Leaving early earns nothing.",
+        "Go through the calls, and keep the hour at which the quay is next free.",
+        "A vessel starts at that hour or at its arrival, whichever is later. Leaving early earns nothing.",
     ],
-    solution=cost_of_call,
+    solution=cost_of_queue,
 )
 
 overlap = Exercise(
@@ -38,6 +48,10 @@ overlap = Exercise(
             ((0, 5, 0, 200), (9, 12, 0, 200)),
             ((4, 6, 100, 150), (0, 20, 0, 300)),
             ((6, 12, 300, 400), (0, 9, 0, 100)),
+            ((2.5, 8.25, 0, 120.5), (8, 9, 120.25, 300)),
+            ((3, 9, 150, 300), (0, 5, 0, 150)),
+            ((1, 7, 100, 300), (3, 4.5, 0, 180)),
+            ((0, 4, 0, 100), (4, 9, 50, 150)),
         ],
         what="the hours of overlap",
     ),
@@ -59,4 +73,28 @@ by_hand = Exercise(
         {"Alder": (14, 0), "Birch": (1, 250), "Cedar": (2, 0), "Damson": (7, 150), "Elm": (7, 370)}
     )
     """,
+)
+
+
+# For students' copies of earlier editions of the lesson.
+def cost_of_call(arrival: float, start: float, hours: float, due: float, wait: float, late: float) -> float:
+    return wait * (start - arrival) + late * max(0, start + hours - due)
+
+
+call_cost = Exercise(
+    same_function(
+        cost_of_call,
+        [
+            (3, 8, 10, 15, 200, 400),
+            (5, 5, 6, 20, 200, 300),
+            (0, 4, 9, 13, 150, 500),
+            (2.5, 3, 8.2, 9, 7.5, 99),
+        ],
+        what="the cost in dollars",
+    ),
+    hints=[
+        "The vessel waits from arrival to start, and leaves at start + hours.",
+        "Leaving early earns nothing.",
+    ],
+    solution=cost_of_call,
 )

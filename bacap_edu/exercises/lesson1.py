@@ -58,8 +58,17 @@ fit = Exercise(
 saving = Exercise(
     same_function(
         fuel_saved,
-        [(LAWS[0], 900, 40, 48), (LAWS[1], 1000, 45, 120), (LAWS[0], 800, 40, 35), (LAWS[2], 400, 50, 60)],
+        [
+            *[
+                (LAWS[0], 900, 40, 48),
+                (LAWS[1], 1000, 45, 120),
+                (LAWS[0], 800, 40, 35),
+                (LAWS[2], 400, 50, 60),
+            ],
+            *[(LAWS[1], 310.5, 14.25, 15.5), (LAWS[0], 800, 40, 40)],
+        ],
         tolerance=1e-3,
+        margin=2,  # a numerical search ends a little off a saving of nothing
         what="the fuel saved in kg",
     ),
     hints=[

@@ -1,12 +1,16 @@
-"""Lesson 12: a law from one measurement, the arrival that burns least, and what shore power gains."""
+"""Lesson 12: a law from two measurements, the arrival that burns least, and what shore power gains."""
 
 from ..port.fuel import CLASS_LAWS, FuelLaw, Machinery
 from . import Exercise, same_function
 
 
-def calibrated_c1(tonnes_a_day: float, speed_kn: float, c0: float, mu: float) -> float:
-    kg_per_hour = tonnes_a_day * 1000 / 24
-    return (kg_per_hour - c0) / speed_kn**mu
+def law_from(one: tuple[float, float], other: tuple[float, float], c0: float) -> tuple[float, float]:
+    from math import log
+
+    (v1, t1), (v2, t2) = one, other
+    kg1, kg2 = t1 * 1000 / 24 - c0, t2 * 1000 / 24 - c0
+    mu = log(kg1 / kg2) / log(v1 / v2)
+    return kg1 / v1**mu, mu
 
 
 def best_arrival(
@@ -24,12 +28,16 @@ def co2_avoided(machinery: Machinery, hours: float, grid_co2: float) -> float:
 
 calibrate = Exercise(
     same_function(
-        calibrated_c1,
-        [(82.2, 16.5, 308, 3), (23.7, 14, 0, 3), (57.4, 16, 300, 2.5), (150, 21, 410, 4)],
-        what="c1",
+        law_from,
+        [((16.5, 82.2), (12, 36), 308), ((10, 9), (14, 23.7), 0), ((21, 150), (15.5, 61), 410)],
+        tolerance=1e-4,
+        what="(c1, mu)",
     ),
-    hints=["The law is in kilograms an hour.", "Take c0 off first. What is left is c1 * speed**mu."],
-    solution=calibrated_c1,
+    hints=[
+        "The law is in kilograms an hour. Take c0 off both figures; what is left is c1 * speed**mu.",
+        "Divide one by the other, and c1 cancels. Logarithms then give mu.",
+    ],
+    solution=law_from,
 )
 
 arrival = Exercise(

@@ -2,18 +2,22 @@
 
 import math
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
+import cvxpy as cp
 from scipy.optimize import linprog
 
 from ..port.fuel import FuelLaw
-from .checks import attempt, same_function
+from ..port.instance import Instance, Port, Terminal, Vessel
+from ..port.plan import Call, Plan
+from .answers import attempt
+from .checks import same_function
 from .exercise import Exercise, Mistake
+from .models import Reading, whole_model
 
 
 def _judge_inverse(function: Any) -> None:
-    import cvxpy as cp
-
     for miles, hours in (600, 30), (45, 4), (2, 0.5):
         speed, time = cp.Variable(), cp.Variable()
         made = attempt(partial(function, speed, time), miles)  # bound first, so that they are not copied
@@ -25,6 +29,8 @@ def _judge_inverse(function: Any) -> None:
             raise Mistake(
                 f"To sail {miles} nm in {hours} h takes {miles / hours:g} kn, but your least speed is {least:.4g} kn."
             )
+        if cp.Problem(cp.Minimize(0), [*rules, time == 3 * hours, speed == 2 * least]).solve(cp.CLARABEL):
+            raise Mistake("A ship may also cover more than the miles, but your rule is too strict for that.")
 
 
 def _judge_cubic(links: Any) -> None:
@@ -51,6 +57,44 @@ def _judge_cubic(links: Any) -> None:
 def tangent_line(law: FuelLaw, miles: float, hours: float) -> tuple[float, float]:
     slope = law.c0 + (1 - law.mu) * law.c1 * (miles / hours) ** law.mu
     return law.voyage_kg(miles, hours) - slope * hours, slope
+
+
+def lock_model(port: Instance, gap_h: float, closes_h: float) -> Any:
+    arrival = cp.Variable(len(port.vessels))
+    rules = [arrival[1:] >= arrival[:-1] + gap_h, arrival[-1] <= closes_h]
+    fuel = 0
+    for i, v in enumerate(port.vessels):
+        law, speed = v.law, v.speed_kn(v.eta_h)
+        scaled = arrival[i] / v.eta_h
+        fuel += v.eta_h * (law.c0 * scaled + law.c1 * speed**law.mu * cp.power(scaled, 1 - law.mu))
+        rules.append(v.max_speed_kn * arrival[i] >= v.distance_nm)
+    return cp.Problem(cp.Minimize(fuel), rules), arrival
+
+
+def _convoy(gap_h: float, closes_h: float, *ships: tuple[str, float, float]) -> tuple[Instance, float, float]:
+    vessels = [
+        Vessel(str(n), 200, round(miles / 16, 1), {1: gap_h}, vessel_class=kind, distance_nm=miles,
+               min_speed_kn=1, max_speed_kn=top)
+        for n, (kind, miles, top) in enumerate(ships, 1)
+    ]  # fmt: skip
+    return Instance("lock", Port([Terminal("Lock", 200, closes_h=closes_h)], 1), vessels), gap_h, closes_h
+
+
+def _passages(port: Instance, gap_h: float, closes_h: float, arrival: list[float]) -> Reading:
+    ships = list(zip(port.vessels, arrival, strict=True))
+    plan = Plan([Call(v.name, "Lock", 0, hour, hour, hour + gap_h, 1) for v, hour in ships])
+    broken = [
+        f"{v} would have to sail faster than its {v.max_speed_kn:g} kn to arrive at {hour:.2f} h"
+        for v, hour in ships
+        if hour < v.arrival_range()[0] - 1e-3
+    ]
+    for (one, first), (other, second) in pairwise(ships):
+        if second < first + gap_h - 1e-3:
+            broken.append(f"{other} enters at {second:.2f} h, and {one} at {first:.2f} h")
+    broken += [
+        f"{v} arrives at {hour:.2f} h, after the lock closes" for v, hour in ships if hour > closes_h + 1e-3
+    ]
+    return plan, broken, math.nan if broken else sum(v.fuel_kg(hour) for v, hour in ships)
 
 
 in_time = Exercise(
@@ -87,4 +131,28 @@ tangent = Exercise(
         "The line passes through the curve at `hours`: intercept = fuel there - slope * hours.",
     ],
     solution=tangent_line,
+)
+
+lock = Exercise(
+    whole_model(
+        lock_model,
+        [
+            _convoy(
+                2.5, 70, ("jumbo", 640, 24), ("feeder", 610, 20), ("medium", 630, 23), ("jumbo", 900, 25)
+            ),
+            _convoy(3.25, 41.5, ("feeder", 575, 17.5), ("jumbo", 700, 25), ("medium", 760, 24)),
+            _convoy(4, 60, ("medium", 790, 17.5), ("jumbo", 300, 22), ("feeder", 280, 21)),
+        ],
+        ["arrival"],
+        _passages,
+    ),
+    hints=[
+        "Start with arrival = cp.Variable(len(port.vessels)), an empty list of rules, and fuel = 0.",
+        "There are three kinds of rule: the gap to the ship before, the closing time, and the top speed. "
+        "All are linear in the arrivals.",
+        "Add up the scaled fuel of the section on units, with arrival[i] / v.eta_h for the scaled arrival. "
+        "If the solver fails or is a little off, the scaling is missing.",
+        "For Q, use cp.power(scaled, 1 - v.law.mu), or a new variable and the links of chain(v.law.mu).",
+    ],
+    solution=lock_model,
 )

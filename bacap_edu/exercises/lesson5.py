@@ -1,14 +1,22 @@
 """Exercises of lesson 5, VAT in CVXPY."""
 
+import math
 from dataclasses import replace
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
 
 from ..methods import solve
-from ..port.instance import Instance
-from ..port.objectives import Prices
-from ..port.plan import Plan
-from .cases import under_way
+from ..port.checker import check
+from ..port.fuel import Engines
+from ..port.instance import Instance, Terminal
+from ..port.objectives import Prices, evaluate
+from ..port.plan import Call, Plan
+from .cases import under_way, uneven, with_each
 from .checks import best_model, same_function
 from .exercise import Exercise
+from .models import Reading, whole_model
 
 
 def arrival_limits(
@@ -33,10 +41,60 @@ def _promise_reference(port: Instance) -> Plan:
     return solve(replace(port, vessels=vessels), "vat").unless_interrupted().plan
 
 
+def _long_queue(seed: int) -> Instance:
+    """Ships that would wait even at their best speed, for nothing but the CO2 of their engines."""
+    port = under_way(seed).with_vessels(length_m=300, handling_h={3: 30}, wait_cost=0, min_speed_kn=11)
+    return with_each(port, engines=[Engines(kw) for kw in (900, 2400, 1500)])
+
+
+def tide_model(port: Instance, tides: list[float]) -> Any:
+    arrival = cp.Variable(len(port.vessels))
+    takes = cp.Variable((len(port.vessels), len(tides)), boolean=True)
+    start = takes @ np.array(tides)
+    rules = [cp.sum(takes, axis=1) == 1, cp.sum(takes, axis=0) <= 1, arrival <= start]
+    total = 0
+    for i, v in enumerate(port.vessels):
+        first, last = v.arrival_range()
+        rules += [arrival[i] >= first, arrival[i] <= last]
+        late = cp.pos(start[i] + min(v.handling_h.values()) - v.due_h)
+        law, speed, scaled = v.law, v.speed_kn(v.eta_h), arrival[i] / v.eta_h
+        fuel = v.eta_h * (law.c0 * scaled + law.c1 * speed**law.mu * cp.power(scaled, 1 - law.mu))
+        total += v.wait_cost * (start[i] - arrival[i]) + v.late_cost * late + 0.6 * fuel
+    return cp.Problem(cp.Minimize(total), rules), arrival, start
+
+
+def _estuary(seed: int, first_tide: float, **changes: list[float]) -> tuple[Instance, list[float]]:
+    port = with_each(uneven(under_way(seed), seed), **changes)
+    tides = [round(first_tide + 12.4 * n, 1) for n in range(6)]
+    return port.with_port(terminals=[Terminal("Quay", 750)], cranes=12, crane_rule="pool"), tides
+
+
+def _over_the_bar(port: Instance, tides: list[float], arrival: list[float], start: list[float]) -> Reading:
+    calls, broken, taken = [], [], dict[float, str]()
+    for n, (v, a, s) in enumerate(zip(port.vessels, arrival, start, strict=True)):
+        ((cranes, hours),) = v.handling_h.items()
+        calls.append(Call(v.name, "Quay", 250 * n, a, s, s + hours, cranes))
+        nearest = min(tides, key=lambda hour: abs(hour - s))
+        if abs(nearest - s) > 1e-3:
+            broken.append(f"{v} berths at {s:.2f} h, which is not at high water")
+        elif taken.setdefault(nearest, v.name) != v.name:
+            broken.append(f"{v} and Vessel {taken[nearest]} take the same tide")
+    plan = Plan(calls)
+    broken += map(str, check(port, plan))
+    return plan, broken, math.nan if broken else evaluate(port, plan).total()
+
+
 limits = Exercise(
     same_function(
         arrival_limits,
-        [(600, 10, 24, 0, 200), (900, 12, 20, 50, 60), (500, 8, 25, 10, 40), (1200, 14, 30, 45, 100)],
+        [
+            (600, 10, 24, 0, 200),
+            (900, 12, 20, 50, 60),
+            (500, 8, 25, 10, 40),
+            (1200, 14, 30, 45, 100),
+            (455.5, 9.5, 21, 0, math.inf),
+            (600, 15, 15, 40, 40),
+        ],
         what="(first arrival, last arrival)",
     ),
     hints=[
@@ -46,13 +104,67 @@ limits = Exercise(
     solution=arrival_limits,
 )
 
-promise = Exercise(
-    best_model(
-        [under_way(seed).with_vessels(late_cost=0) for seed in (1, 2)],
-        reference=_promise_reference,
-        arrivals="variable",
-        rule=_no_later_than_six_hours,
+_within_six_hours = best_model(
+    [uneven(under_way(seed), seed).with_vessels(late_cost=0) for seed in (1, 2)],
+    reference=_promise_reference,
+    arrivals="variable",
+    rule=_no_later_than_six_hours,
+)
+_carbon_priced = best_model(
+    [uneven(under_way(3), 3), _long_queue(4)], arrivals="variable", prices=Prices(600, 200), tolerance=1e-5
+)
+
+six_hours = Exercise(
+    _within_six_hours,
+    hints=[
+        "model.departure is a vector, and column(model.vessels, 'due_h') gives the due times.",
+        "Add one vector constraint to the list model.rules.",
+    ],
+    solution="""
+    def promise(model):
+        model.rules += [model.departure <= column(model.vessels, "due_h") + 6]
+    """,
+)
+
+carbon_price = Exercise(
+    _carbon_priced,
+    hints=[
+        "Work out the kilograms of CO2 first. Both prices are per tonne.",
+        "A vessel's engines deliver v.engines.load_kw for model.departure - model.arrival hours.",
+    ],
+    solution="""
+    def with_carbon(model):
+        load_kw = np.array([v.engines.load_kw for v in model.vessels])
+        co2_kg = 3.11 * model.fuel + 0.683 * load_kw @ (model.departure - model.arrival)
+        return model.cost + 0.6 * model.fuel + 0.2 * co2_kg
+    """,
+)
+
+tide = Exercise(
+    whole_model(
+        tide_model,
+        [
+            _estuary(1, 2.7, late_cost=[900, 150, 400], latest_h=[60, 41.5, 70]),
+            _estuary(2, 9.7, late_cost=[300, 200, 100]),
+            _estuary(1, 5.6, late_cost=[90_000, 150, 400], earliest_h=[30, 0, 0]),
+            _estuary(1, 5.6, late_cost=[90_000, 150, 400], earliest_h=[31, 0, 0]),
+        ],
+        ["arrival", "start"],
+        _over_the_bar,
     ),
+    hints=[
+        "You need a vector of arrivals, and a matrix of binaries with a row for each vessel and a column for "
+        "each tide. The starts are that matrix @ tides.",
+        "Each row adds up to 1, and each column to at most 1. No big-M is needed.",
+        "Keep each arrival within v.arrival_range() and before its start. cp.pos gives the lateness.",
+        "The fuel is (6). cp.power(arrival[i] / v.eta_h, 1 - v.law.mu) can stand for Q.",
+    ],
+    solution=tide_model,
+)
+
+# For students' copies of earlier editions of the lesson.
+promise = Exercise(
+    _within_six_hours,
     hints=[
         "m.r is the vector of departures, and column(m, 'due_h') gives the due times.",
         "Return a list with one vector constraint in it.",
@@ -64,9 +176,7 @@ promise = Exercise(
 )
 
 carbon = Exercise(
-    best_model(
-        [under_way(seed) for seed in (3, 4)], arrivals="variable", prices=Prices(600, 200), tolerance=2e-6
-    ),
+    _carbon_priced,
     hints=[
         "A kg of fuel gives 3.11 kg of CO2. In port, each kWh gives 0.683 kg. The price is per tonne.",
         "A vessel's engines deliver v.engines.load_kw for m.r - m.a hours.",

@@ -5,14 +5,18 @@ from typing import Any
 import numpy as np
 
 from ..files.sources import load
+from ..port.instance import Instance
 from ..port.objectives import evaluate
-from .checks import attempt, optimum, same_function
+from ..search.decoder import Decoder
+from ..studies.generators import generate
+from ..studies.metrics import compare_fronts
+from .answers import attempt
+from .checks import optimum, same_function
+from .duels import wins_duels
 from .exercise import Exercise, Mistake
 
 
 def _judge_wishes(genome: Any) -> None:
-    from ..search.decoder import Decoder
-
     harbour = load("one-quay")
     decoder = Decoder(harbour)
     decoder.decode(np.asarray(genome, dtype=float))
@@ -25,14 +29,23 @@ def _judge_wishes(genome: Any) -> None:
         )
 
 
-def winner(rank_a: int, crowding_a: float, rank_b: int, crowding_b: float) -> str:
-    return "a" if (rank_a, -crowding_a) <= (rank_b, -crowding_b) else "b"
+def chance_to_breed(place: int, size: int, entrants: int) -> float:
+    return ((size - place) ** entrants - (size - place - 1) ** entrants) / size**entrants
+
+
+def _lead(port: Instance, *populations: Any) -> float:
+    decoder, fronts = Decoder(port), dict[str, Any]()
+    for name, people in zip(("theirs", "yours"), populations, strict=True):
+        fronts[name] = [decoder.objectives()[:2] for p in people if decoder.decode(p.genome)]
+    volume = compare_fronts(fronts)["hypervolume"]
+    return volume["yours"] - volume["theirs"]
 
 
 def _judge_cut(function: Any) -> None:
     rng = np.random.default_rng(7)
     for hour in 45.0, 55.0, 0.0:
         mother, father = rng.uniform(35, 70, (2, 6, 5))
+        mother[:3, 0] = hour + np.array([0, -0.25, 0.25]) if hour else mother[:3, 0]
         child = np.asarray(attempt(function, mother, father, hour))
         if child.shape != mother.shape:
             raise Mistake(f"The child should have the parents' shape {mother.shape}, not {child.shape}.")
@@ -40,11 +53,12 @@ def _judge_cut(function: Any) -> None:
             name, parent = ("mother", mother) if start < hour else ("father", father)
             if not np.allclose(child[n], parent[n]):
                 raise Mistake(
-                    f"With the cut at {hour:g} h, vessel {n} starts at {start:.0f} h in the mother's plan, "
+                    f"With the cut at {hour:g} h, vessel {n} starts at {start:.4g} h in the mother's plan, "
                     f"so all of its wishes should be the {name}'s."
                 )
-    function(mother, father, 50.0)
-    if (mother == father).any():
+    before = mother.copy(), father.copy()
+    function(mother, father, float(np.median(mother[:, 0])))
+    if not np.array_equal(before, (mother, father)):
         raise Mistake("Your function changes a parent. Work on a copy.")
 
 
@@ -65,17 +79,17 @@ wishes = Exercise(
     """,
 )
 
-tournament = Exercise(
+pressure = Exercise(
     same_function(
-        winner,
-        [(0, 0.1, 1, 5.0), (2, 0.3, 2, 0.8), (3, np.inf, 1, 0.0), (1, np.inf, 1, 2.0), (0, 0.5, 0, 0.5)],
-        what="the winner",
+        chance_to_breed,
+        [(0, 4, 2), (3, 4, 2), (2, 7, 3), (5, 60, 1), (0, 1, 2), (11, 25, 4)],
+        what="the chance",
     ),
     hints=[
-        "The lower rank wins. Crowding only breaks ties.",
-        "A larger crowding distance means a lonelier plan.",
+        "The plan wins if no entrant is ahead of it, and at least one entrant is the plan itself.",
+        "How many draws have every entrant at this place or behind? How many have every entrant behind it?",
     ],
-    solution=winner,
+    solution=chance_to_breed,
 )
 
 cut = Exercise(
@@ -91,4 +105,53 @@ cut = Exercise(
         child[late] = father[late]
         return child
     """,
+)
+
+mutation = Exercise(
+    wins_duels(lambda seed: generate(20, seed=seed), _lead),
+    hints=[
+        "Draw a plan of a short run with berth_chart. What is plainly wasteful in it?",
+        "A ship that waits at anchor could have sailed more slowly. Which two genes decide that?",
+        "Column 0 is the wished start and column 4 the wished arrival. A ship never arrives after its start, so "
+        "a late wish means 'just in time'.",
+        "Keep some randomness: call nudge first, and then mend what it returns. Look at the cranes in column 3 too.",
+    ],
+    solution="""
+    def my_mutation(genome, low, high, rng):
+        child = nudge(genome, low, high, rng)
+        mended = rng.random(len(child)) < 0.5
+        child[mended, 4] = high[mended, 4]  # arrive just in time
+        child[mended, 3] = high[mended, 3]  # and take all the cranes on offer
+        return child
+    """,
+)
+
+
+# For students' copies of earlier editions of the lesson.
+def winner(rank_a: int, crowding_a: float, rank_b: int, crowding_b: float) -> str:
+    return "a" if (rank_a, -crowding_a) <= (rank_b, -crowding_b) else "b"
+
+
+tournament = Exercise(
+    same_function(
+        winner,
+        [
+            (0, 0.1, 1, 5.0),
+            (2, 0.3, 2, 0.8),
+            (3, np.inf, 1, 0.0),
+            (1, np.inf, 1, 2.0),
+            (0, 0.5, 0, 0.5),
+            (2, 0.1, 1, 0.1),
+            (1, np.inf, 1, np.inf),
+            (1, 0.9, 1, np.inf),
+            (0, 0.6, 0, 0.5),
+            (0, 0, 1, np.inf),
+        ],
+        what="the winner",
+    ),
+    hints=[
+        "The lower rank wins. Crowding only breaks ties.",
+        "A larger crowding distance means a lonelier plan.",
+    ],
+    solution=winner,
 )

@@ -1,6 +1,8 @@
-"""The error for bad input, and the checks that raise it."""
+"""The error for bad input, the checks that raise it, and an error put into words."""
 
 import math
+import os
+import traceback
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from numbers import Real
@@ -10,6 +12,24 @@ LARGEST = 1e12  # beyond this, sums lose the precision that the rules are checke
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the place."""
+
+
+class NoPlan(InputError):
+    """A lesson's model has no solution. A notebook shows the sentence, without a traceback."""
+
+    def _render_traceback_(self) -> list[str]:
+        return [str(self)]
+
+
+def describe(error: BaseException, named: bool = True) -> str:
+    """The error, with the last line of the user's own code that led to it."""
+    libraries = os.path.dirname(os.__file__) + os.sep, os.path.dirname(os.path.dirname(__file__)) + os.sep
+    own = [
+        f" (line {frame.lineno}, at: {frame.line})"
+        for frame in traceback.extract_tb(error.__traceback__)
+        if frame.line and "-packages" not in frame.filename and not frame.filename.startswith(libraries)
+    ]
+    return f"{type(error).__name__}: " * named + str(error) + "".join(own[-1:])
 
 
 @contextmanager

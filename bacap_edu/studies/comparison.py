@@ -14,6 +14,7 @@ from .jobs import Job, run_jobs
 from .metrics import HIGHER_IS_BETTER, compare_fronts
 
 STORED = BUNDLED / "data" / "studies" / "rajaee_comparison.csv"
+STORED_EQUAL = STORED.with_name("rajaee_equal_budgets.csv")
 PAPER_METRICS = ["diversity", "mid", "sns", "ras"]
 
 
@@ -62,9 +63,12 @@ def compare_methods(
     return pd.DataFrame(rows)
 
 
-def stored_comparison() -> pd.DataFrame:
-    """The full study: the twenty generated Rajaee instances, Table 7's settings, five seeds."""
-    return pd.read_csv(STORED)
+def stored_comparison(*, equal_budgets: bool = False) -> pd.DataFrame:
+    """The full study: the twenty generated Rajaee instances, Table 7's settings, five seeds.
+
+    With `equal_budgets`, both methods ran for 100,000 evaluations in place of Table 7's 150 iterations.
+    """
+    return pd.read_csv(STORED_EQUAL if equal_budgets else STORED)
 
 
 def significance(table: pd.DataFrame, metrics: Iterable[str] = HIGHER_IS_BETTER) -> pd.DataFrame:

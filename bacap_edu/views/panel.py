@@ -13,7 +13,7 @@ import traitlets
 from altair.utils.schemapi import debug_mode
 from IPython.display import HTML, display
 
-from ..port.values import InputError
+from ..port.values import InputError, describe
 from .render import to_html
 
 STILLS = "BACAP_STILLS"  # when this is set, a panel shows as its first picture, for a stored notebook
@@ -66,9 +66,8 @@ class Screen(anywidget.AnyWidget):
                 yield
         except (Exception, KeyboardInterrupt) as error:
             self.error = error if isinstance(error, Exception) else InputError("Interrupted.")
-            kind = "" if isinstance(self.error, InputError) else f"{type(error).__name__}: "
-            words = escape(f"{kind}{self.error}")
-            self.html = f'<p role="alert" style="color:#c62828;white-space:pre-line">{words}</p>'
+            words = escape(describe(self.error, named=not isinstance(self.error, InputError)))
+            self.html = f'<p role="alert" style="color:var(--jp-error-color1,#c62828);white-space:pre-line">{words}</p>'
         finally:
             self.busy = False
 

@@ -1,5 +1,6 @@
 """Charts, tables and sentences as HTML that needs no script and no network."""
 
+import base64
 import re
 from html import escape
 from itertools import count
@@ -11,18 +12,24 @@ import vl_convert
 
 from ..port import tables
 
+# The colours are all stated, or JupyterLab's dark theme would put in its own, and dark marks would vanish.
 STYLE: dict[str, dict[str, Any]] = {
     "view": {"stroke": "#ccc"},
-    "axis": {"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal", "gridColor": "#eee"},
+    "axis": {
+        **{"labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"},
+        **{"gridColor": "#eee", "domainColor": "#888", "tickColor": "#888"},
+    },
     "legend": {"labelFontSize": 12, "orient": "bottom", "labelLimit": 260},
-    "title": {"fontSize": 13, "anchor": "start", "limit": 700},
+    "title": {"fontSize": 13, "anchor": "start", "limit": 700, "color": "black", "subtitleColor": "black"},
+    "style": {"guide-label": {"fill": "black"}, "guide-title": {"fill": "black"}},
 }
+PNG_SCALE = 1.5
 _MARK = re.compile(r'<(path|line) aria-label="([^"]*)"( role="graphics-symbol"[^>]*)/>')
 _drawings = count()
 
 
 def draw_offline() -> None:
-    """Show charts through JupyterLab's own Vega, with an SVG for git hosts and other viewers."""
+    """Show charts through JupyterLab's own Vega, with pictures for other viewers."""
     alt.renderers.register("bacap", _bundle)
     alt.renderers.enable("bacap")
 
@@ -43,9 +50,22 @@ def _svg(spec: dict[str, Any]) -> str:
     )
 
 
-def _bundle(spec: dict[str, Any], **_: Any) -> dict[str, Any]:
-    spec = {**_styled(spec), "$schema": "https://vega.github.io/schema/vega-lite/v5.json"}
-    return {"application/vnd.vegalite.v5+json": spec, "image/svg+xml": _svg(spec), "text/plain": "<chart>"}
+def _bundle(spec: dict[str, Any], **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A notebook that is not yet trusted shows only the PNG."""
+    spec = {
+        "background": "white",
+        **_styled(spec),
+        "$schema": "https://vega.github.io/schema/vega-lite/v5.json",
+    }
+    svg = _svg(spec)
+    png = vl_convert.svg_to_png(svg, scale=PNG_SCALE)
+    kinds = {
+        "application/vnd.vegalite.v5+json": spec,
+        "image/svg+xml": svg,
+        "image/png": base64.b64encode(png).decode(),
+        "text/plain": "<chart>",
+    }
+    return kinds, {"image/png": {"width": round(int.from_bytes(png[16:20], "big") / PNG_SCALE)}}
 
 
 def to_html(part: Any) -> str:

@@ -1,0 +1,183 @@
+"""Solving a student's model, and saying what kind of fault it has."""
+
+import copy
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..port.instance import Instance
+from ..port.plan import Plan
+from ..port.result import Result
+from .answers import attempt, brief, own
+from .exercise import BrokenExercise, Check, Mistake
+
+MODEL_SECONDS = 20
+Reading = tuple[Plan, list[str], float]  # a plan, the rules that it breaks, and what it comes to
+
+
+def whole_model(
+    reference: Callable[..., Any],
+    cases: Sequence[tuple[Any, ...]],
+    returns: Sequence[str],
+    read: Callable[..., Reading],
+    tolerance: float = 1e-4,
+) -> Check:
+    """A function of a port and a story's numbers, which returns a problem and then the decisions in `returns`.
+
+    `read` takes the case and the decisions' values. It shares no code with `reference`, a right model.
+    """
+
+    @cache
+    def best(n: int) -> float:
+        found = own(lambda: solve_problem(reference(*copy.deepcopy(cases[n]))[0]))
+        if found is None:
+            raise BrokenExercise(f"The exercise's own reference has no solution for {brief(cases[n])}")
+        return found
+
+    def judge(model: Any) -> None:
+        for n, case in enumerate(cases):
+            made = attempt(model, *case)
+            if not isinstance(made, tuple | list) or len(made) != 1 + len(returns):
+                raise Mistake(f"End your function with: return problem, {', '.join(returns)}")
+            with trying(case):
+                claimed, plan, worth = solve_problem(made[0]), None, None
+                if claimed is not None:
+                    count = len(case[0].vessels)
+                    values = (_values(x, name, count) for x, name in zip(made[1:], returns, strict=True))
+                    plan, broken, worth = read(*case, *values)
+                    keeps_rules(plan, broken, modelled=True)
+                is_best(claimed, plan, worth, best(n), (), tolerance)
+
+    return judge
+
+
+def _values(decision: Any, name: str, count: int) -> list[float]:
+    """A number for each vessel, from a CVXPY vector, or a list or dict of either library's expressions."""
+
+    def number(x: Any) -> Any:
+        found = getattr(x, "value", x)
+        found = found() if callable(found) else found
+        return getattr(x, "lowBound", None) or 0 if found is None else found  # if no rule mentions it
+
+    parts = list(decision.values()) if isinstance(decision, Mapping) else decision
+    try:
+        found = [number(x) for x in parts] if isinstance(parts, list | tuple | np.ndarray) else number(parts)
+        return [float(x) for x in np.asarray(found, dtype=float).reshape(count)]
+    except (TypeError, ValueError):
+        raise Mistake(f"{name} should hold one variable or expression for each vessel.") from None
+
+
+@contextmanager
+def trying(case: Any) -> Iterator[None]:
+    """Say of a mistake in the block which case it was made on, and hand that case to the student."""
+    try:
+        yield
+    except Mistake as mistake:
+        port, *numbers = case if type(case) is tuple and case else (case,)
+        where = f"For {brief(case)}"
+        if isinstance(port, Instance):
+            where = f"On a test port with {len(port.vessels)} vessels"
+            where += f" and the arguments {', '.join(map(brief, numbers))}" if numbers else ""
+        words = str(mistake)
+        words = words[0].lower() + words[1:] if words[1:2].islower() else words
+        raise Mistake(f"{where}, {words}", case=case, plan=mistake.plan) from None
+
+
+def keeps_rules(plan: Plan, broken: Sequence[str], modelled: bool = False) -> None:
+    """Raise Mistake with the first of the rules that are broken, if any is."""
+    if broken:
+        more = f" There are {len(broken) - 2} more." if len(broken) > 2 else ""
+        words = f"The plan breaks a rule: {'; '.join(broken[:2]).rstrip('.')}.{more}"
+        raise Mistake(words + " So a rule is missing from your model, or is too loose." * modelled, plan=plan)
+
+
+def is_best(
+    claimed: float | None,
+    plan: Plan | None,
+    worth: float | None,
+    best: float,
+    spared: Sequence[float],
+    tolerance: float,
+) -> None:
+    """Raise Mistake unless the model's `claimed` optimum and the `worth` of its feasible plan are the `best`.
+
+    Either may be unknown. The claim may leave out one of the constants in `spared`.
+    """
+    if worth is None:
+        if claimed is None:
+            raise Mistake("Your model finds no solution, though there is one. A rule is too strict.")
+        if not math.isclose(claimed, best, rel_tol=tolerance, abs_tol=1e-6):
+            cause = "too strict, or a cost too high" if claimed > best else "missing, or a cost is too low"
+            words = f"Your model's optimum is {claimed:,.6g}, but it should be {best:,.6g}."
+            raise Mistake(f"{words} A rule is {cause}.")
+        return
+    if claimed is not None and all(abs(claimed + c - worth) > leeway(worth, tolerance) for c in (0, *spared)):
+        words = f"Your objective counts {claimed:,.2f} for a plan that really comes to {worth:,.2f}."
+        cause = "missing or too small" if claimed < worth else "too large, or should not be there"
+        raise Mistake(f"{words} The plan keeps the rules, so a term of the cost is {cause}.", plan=plan)
+    if worth > best + leeway(best, tolerance):
+        cause = "A rule is too strict" + (", or the objective is wrong" if claimed is None else "")
+        raise Mistake(f"The plan keeps the rules, but {dearer(worth, best)}. {cause}.", plan=plan)
+
+
+def leeway(target: float, tolerance: float) -> float:
+    """How far a value may lie from this one and still count as the same."""
+    return tolerance * abs(target) + 0.01
+
+
+def dearer(got: float, target: float) -> str:
+    """Both values, with enough digits to tell them apart."""
+    form = ",.0f" if got - target >= 2 else ",.2f"
+    return f"it comes to {got:{form}}, and {target:{form}} is possible"
+
+
+def outcome(made: Any) -> tuple[float | None, Plan | None]:
+    """The optimal value and the plan of what a model function returned, as far as it has them."""
+    if isinstance(made, Result):
+        return None, made.plan if made.plans else None
+    if made is None or isinstance(made, Plan):
+        return None, made
+    if hasattr(made, "problem") and hasattr(made, "read"):
+        made = made.problem, made.read
+    problem, read = made if isinstance(made, tuple) and len(made) == 2 else (made, None)
+    found = solve_problem(problem)
+    if read is None or found is None:
+        return found, None
+    plan = read() if callable(read) else read
+    if not callable(read) or not isinstance(plan, Plan):
+        raise Mistake(f"With the problem, return a function that reads its Plan; yours gives {brief(plan)}.")
+    return found, plan
+
+
+def solve_problem(problem: Any) -> float | None:
+    """The optimal value of a PuLP or CVXPY problem; None if it is infeasible."""
+    import pulp
+
+    if isinstance(problem, pulp.LpProblem):
+        if problem.objective is None:
+            raise Mistake("Your model has no objective.")
+        problem.solve(pulp.HiGHS(msg=False, timeLimit=MODEL_SECONDS, gapRel=1e-7))
+        status = problem.solverModel.getModelStatus().name
+        found = (pulp.value(problem.objective) or 0.0) if status == "kOptimal" else None
+    else:
+        import cvxpy as cp
+
+        if not isinstance(problem, cp.Problem):
+            raise Mistake(f"Return a Plan, or a PuLP or CVXPY problem, not {brief(problem)}.")
+        options = (
+            {"scip_params": {"limits/time": MODEL_SECONDS, "misc/usesymmetry": 0}}
+            if problem.is_mixed_integer()
+            else {}
+        )
+        problem.solve(solver=cp.SCIP if options else cp.CLARABEL, **options)
+        status = problem.status
+        # From SCIP, "inaccurate" means a time-out; from Clarabel, a value that is still worth judging.
+        done = status == cp.OPTIMAL or (status == cp.OPTIMAL_INACCURATE and not options)
+        found = problem.value if done else None
+    if found is None and ("infeasible" not in status.lower() or "unbounded" in status.lower()):
+        raise Mistake(f"The solver could not finish your model ({status}). Is it bounded, and feasible?")
+    return None if found is None else float(found)

@@ -1,0 +1,240 @@
+"""No check can be fooled by a slip in its solution: each mutant fails, or is shown to be right after all.
+
+A function that survives must agree with the solution on hundreds of random cases. A plan or a genome that
+survives is judged again, by other code. A model that survives must be in `equivalents.py`, with the reason.
+"""
+
+import ast
+import math
+import re
+from itertools import combinations
+from random import Random
+
+import numpy as np
+import pytest
+from course import about, checks, exercises, ran, verdict
+from equivalents import EQUIVALENT
+from mutants import mutants, patience
+from test_assignments import SEEDS, answered, cells
+
+from bacap_edu import FuelLaw, Machinery, evaluate
+from bacap_edu.exercises.answers import close
+from bacap_edu.studies.tuning import orthogonal_array
+from bacap_edu.teaching.cells import is_test
+from tools.lessons import LESSONS
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+rng = Random(0)
+
+
+def x(low=0, high=12):
+    """A number on a grid of quarters, so that ties are common."""
+    return rng.randint(int(4 * low), int(4 * high)) / 4
+
+
+def some(make, least=1, most=6):
+    return [make() for _ in range(rng.randint(least, most))]
+
+
+def law():
+    mu = x(2.5, 4.5)
+    return FuelLaw(x(100, 700), 400 / x(12, 18) ** mu, mu)
+
+
+def span():
+    return (begin := x(0, 4)), begin + x(0.25, 3)
+
+
+def front():
+    costs, fuels = (sorted(rng.sample(range(1000), 6)) for _ in range(2))
+    return rng.sample([(c / 7, f * 1.3) for c, f in zip(costs, fuels[::-1], strict=True)], 6)
+
+
+def falling():
+    return sorted((x(0, 3) for _ in range(4)), reverse=True)
+
+
+def voyages():
+    miles, hours, ship = (
+        np.array([x(300, 900) for _ in range(5)]),
+        np.array([x(25, 50) for _ in range(5)]),
+        law(),
+    )
+    return miles, hours, ship.voyage_kg(miles, hours), ship.mu
+
+
+RANDOM_CASE = {
+    "cost_of_queue": lambda: (some(lambda: (x(), x(1), x(0, 30))), x(), x()),
+    "cost_of_call": lambda: (x(0, 4), x(4, 8), x(), x(0, 20), x(), x()),
+    "shared_hours": lambda: ((*span(), *span()), (*span(), *span())),
+    "cheapest_speed": lambda: (law(), x(0.25, 1), x(0, 900)),
+    "fit_voyages": voyages,
+    "tangent_line": lambda: (law(), x(300, 900), x(20, 70)),
+    "smallest_m": lambda: (x(), x(), x(0, 30)),
+    "peak_cranes": lambda: (some(lambda: (*span(), rng.randint(1, 5))),),
+    "arrival_limits": lambda: (
+        x(400, 500),
+        x(8, 12),
+        x(20, 25),
+        x(10, 30),
+        rng.choice([x(35, 70), math.inf]),
+    ),
+    "front_of": lambda: (some(lambda: (x(0, 1), x(0, 1), x(0, 1))),),
+    "break_even": lambda: ((x(0, 5), x(6, 9)), (x(5, 9), x(0, 5))),
+    "under_cap": lambda: ([(9, 0), *some(lambda: (x(0, 1), x(0, 2)))], x(0, 2)),
+    "chance_to_breed": lambda: (rng.randrange(5), rng.randint(5, 9), rng.randint(1, 4)),
+    "winner": lambda: (rng.randrange(2), rng.choice([0, 0.5, math.inf]), rng.randrange(2), x(0, 1)),
+    "cut_in_time": lambda: (np.array(some(lambda: [x(0, 2), x()], 4, 4)), np.full((4, 2), 50.0), x(0, 2)),
+    "climb": lambda: (some(lambda: x(0, 2), 4, 7), rng.randrange(4)),
+    "temperature_for": lambda: (some(lambda: x(1, 5000)), rng.uniform(0.05, 0.95)),
+    "most_crowded": lambda: (front(),),
+    "starting_temperature": lambda: (x(1), rng.uniform(0.05, 0.95)),
+    "cooling_rate": lambda: (x(5, 90), x(1, 4), rng.randint(1, 90)),
+    "area": lambda: (some(lambda: (x(-1, 2), x(-1, 2))), (x(0, 2), x(0, 2))),
+    "best_levels": lambda: (orthogonal_array(4), some(lambda: rng.randint(-2, 2), 9, 9)),
+    "sign_test": lambda: (rng.randint(0, 9), rng.randint(9, 14)),
+    "signal_to_noise_db": lambda: (some(lambda: x(0.25, 3)),),
+    "carried": lambda: (some(x),),
+    "cranes_to_own": lambda: ([2, 3, 5, 6], falling(), x(0, 1)),
+    "window_for": lambda: ([x(0, 1), x(2, 3), x(4, 5), x(6, 9)], falling(), x(0.25, 1)),
+    "percent_saved": lambda: (x(1), x()),
+    "notice_needed": lambda: (x(12, 13), x(11, 12), x(-1, 2)),
+    "saved_at_sea": lambda: (law(), x(12, 22), x(8, 12), x(4, 60), x()),
+    "advised_speed": lambda: (x(300, 900), x(20, 50), x(20, 80), x(8, 12)),
+    "saving_range": lambda: (x(8, 10), x(5, 8), x(4, 8), x(0, 4)),
+    "law_from": lambda: ((x(15, 20), x(60, 90)), (x(10, 14), x(20, 50)), x(0, 400)),
+    "best_arrival": lambda: (law(), x(500, 700), x(30, 40), x(40, 90), x(6, 12), x(0, 800)),
+    "co2_avoided": lambda: (Machinery(x(300, 900), x(300, 900), x(0, 400)), x(), x(0, 1)),
+    (1, "fuel_saved"): lambda: (law(), x(500, 900), x(30, 50), x(25, 80)),
+    (11, "fuel_saved"): lambda: (law(), x(12, 22), x(4, 60), x()),
+    "best_in_current": lambda: (law(), x(-4, 4), x(8, 15), x(16, 25)),
+    "coverage": lambda: tuple(some(lambda: (x(0, 1), x(0, 1))) for _ in "ab"),
+    "insertions": lambda: (tuple(rng.sample(range(7), rng.randint(1, 6))),),
+}
+# Any operator that wins its duels is right, so a slip in one need not be wrong. test_exercises.py has those that lose.
+OPEN_ENDED = {(7, "mutation"), (8, "move")}
+
+
+def defined(source, names):
+    """The function or the value that an answer defines."""
+    first, names = ast.parse(source).body[0], dict(names)
+    exec(source, names)
+    return names[getattr(first, "name", None) or first.targets[0].id]
+
+
+def agree(right, other, case):
+    rng.seed(0)
+    for _ in range(400):
+        arguments = case()
+        try:
+            if not close(other(*arguments), right(*arguments), 1e-6, 1e-6):
+                return False
+        except Exception:
+            return False
+    return True
+
+
+def is_best_by_hand(plan, names):
+    lengths = {v.name: v.length_m for v in names["harbour"].vessels}
+    boxes = [(c.start_h, c.departure_h, c.position_m, c.position_m + lengths[c.vessel]) for c in plan]
+    apart = all(
+        a[1] <= b[0] or b[1] <= a[0] or a[3] <= b[2] or b[3] <= a[2] for a, b in combinations(boxes, 2)
+    )
+    inside = all(b[2] >= 0 and b[3] <= 500 and b[0] >= c.arrival_h for b, c in zip(boxes, plan, strict=True))
+    return apart and inside and evaluate(names["harbour"], plan).cost == 7400
+
+
+RIGHT_VALUE = {
+    "by_hand": is_best_by_hand,
+    "wishes": lambda genome, names: is_best_by_hand(names["decode"]([(g[0], g[2]) for g in genome]), names),
+    "cubic": lambda links, names: all(abs(names["least_q"](links, a) - a**-2) < 1e-5 for a in (0.7, 1.9)),
+}
+
+
+def assert_explained(key, survivors):
+    """Each survivor has a reason, and each reason a survivor."""
+    patterns = [pattern for found in EQUIVALENT.get(key, {}).values() for pattern in found]
+    loose = [label for label in survivors if not any(re.search(p, label) for p in patterns)]
+    loose += [f"no survivor is {p}" for p in patterns if not any(re.search(p, s) for s in survivors)]
+    assert not loose, "\n".join(["", *loose])
+
+
+def lesson_exercises():
+    for number, path in enumerate(LESSONS):
+        for name, exercise in exercises(number).items():
+            old_model = "(m):" in exercise.solution().message  # it shares its check with a newer one
+            if (number, name) not in OPEN_ENDED and not old_model:
+                yield pytest.param(
+                    number, name, name in checks(path), id=f"{number}-{name}", marks=about(number)
+                )
+
+
+@pytest.mark.parametrize(("number", "name", "in_lesson"), list(lesson_exercises()))
+def test_every_slip_in_a_lessons_solution_fails_or_is_no_slip(number, name, in_lesson):
+    exercise = exercises(number)[name]
+    solution, names = exercise.solution().message, ran(number)[0] if in_lesson else {"np": np}
+    title = getattr(ast.parse(solution).body[0], "name", "")
+    case = RANDOM_CASE.get(title) or RANDOM_CASE.get((number, title))
+
+    def passes(answer):
+        try:
+            with patience(3 if name == "air" else 20):
+                return verdict(number, name, answer) if in_lesson else exercise.check(defined(answer, names))
+        except Exception:
+            return False
+
+    def is_right(answer):
+        if name in RIGHT_VALUE:
+            return RIGHT_VALUE[name](defined(answer, names), names)
+        return case and agree(defined(solution, names), defined(answer, names), case)
+
+    assert verdict(number, name, solution) if in_lesson else passes(solution)
+    slips = list(mutants(solution, model=not case))
+    passing = [(label, answer) for label, answer in slips if passes(answer)]
+    assert len(passing) < len(slips)
+    assert_explained((number, name), [label for label, answer in passing if not is_right(answer)])
+
+
+def assignment_answers():
+    for name in "fuel", "modelling", "fronts":
+        for key, cell in cells(name).items():
+            if cell.cell_type == "code" and cell.metadata.nbgrader.solution:
+                yield pytest.param(name, key, id=f"{name}-{key}")
+
+
+@pytest.mark.parametrize(("name", "key"), list(assignment_answers()))
+def test_every_slip_in_an_assignments_answer_loses_marks_or_is_no_slip(name, key):
+    book, names = cells(name), answered(name, SEEDS[0])
+    for cell in filter(is_test, book.values()):
+        exec(cell.source, names)
+    later = list(book)[list(book).index(key) :]
+    question = later[: next(n for n, k in enumerate(later) if k.startswith("ask"))]
+    tests = [book[k].source for k in question if is_test(book[k])]
+    solution, before = book[key].source, dict(names)
+    if "\n### BEGIN SOLUTION\ndef " in solution and "(port):  # noqa" in solution:
+        solution = solution.partition("### BEGIN SOLUTION")[2]  # not the faulty model, which it replaces
+    title = getattr(ast.parse(solution).body[0], "name", "")
+    case = RANDOM_CASE.get(title)
+    values = re.findall(r"^(\w+) = None", solution, re.M)
+
+    def passes(answer):
+        names.update(before)
+        try:
+            with patience(15):
+                for source in answer, *tests:
+                    exec(source, names)
+        except Exception:
+            return False
+        return True
+
+    def is_right(answer):
+        if values:
+            return all(names[v] == before[v] or close(names[v], before[v], 1e-6) for v in values)
+        return case and agree(before[title], names[title], case)
+
+    assert passes(solution)
+    model = not case and name != "fronts"
+    assert_explained(
+        (name, key),
+        [s for s, answer in mutants(solution, model) if passes(answer) and not is_right(answer)],
+    )
