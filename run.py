@@ -4,7 +4,7 @@ python run.py            open the course in JupyterLab
 python run.py ARGS       run bacap-edu ARGS
 python run.py test       run pytest and nbval; any further arguments go to pytest
 python run.py refresh    run the lessons again and store their outputs; names choose some
-python run.py study      regenerate the stored comparison of NSGA-II and MOSA
+python run.py study      regenerate the stored comparisons of NSGA-II and MOSA
 python run.py findings   regenerate the table in docs/findings.md
 python run.py savings    regenerate the table in docs/saving.md
 python run.py bench      run the benchmarks; names choose some

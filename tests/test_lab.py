@@ -37,7 +37,7 @@ def test_jupyterlab_runs_a_lesson_and_a_slider_changes_its_chart(tmp_path):
         assert alder.bounding_box()["x"] > before + 5
         assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
         page.get_by_role("menuitem", name="Settings", exact=True).click()
-        page.get_by_role("menuitem", name="Theme", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Theme", exact=True).click()
         page.get_by_text("JupyterLab Dark", exact=True).click()
         page.locator('body[data-jp-theme-light="false"]').wait_for()
         run_all(page)

@@ -27,19 +27,20 @@ def validation():
     yield "Table 5: fuel and cost saved by VAT, ten vessels", f"{fuel:.0%} and {cost:.0%}", f"{ours} (proven)"
 
 
+def better(study):
+    """The better method on each of lesson 9's seven metrics, after Holm's correction."""
+    metrics = ["raw_diversity", "raw_sns", "raw_mid", "raw_ras", "hypervolume", "igd", "seconds"]
+    table = significance(study, metrics).sort_values("paired_p")
+    corrected = (table["paired_p"] * [7, 6, 5, 4, 3, 2, 1]).cummax()
+    return table["better"].where(corrected < 0.05, "undecided").map(NAMES)
+
+
 def methods():
-    study = stored_comparison()
-    verdict = significance(study, ["raw_diversity", "raw_sns", "raw_mid", "raw_ras", "hypervolume"])[
-        "better"
-    ].map(NAMES)
-    yield "Table 8: better Diversity and SNS", "MOSA and MOSA", " and ".join(verdict[:2])
-    yield "Table 8: better MID and RAS", "NSGA-II and NSGA-II", " and ".join(verdict[2:4])
-    yield "Better hypervolume", "not measured", verdict["hypervolume"]
-    yield (
-        "Figure 9: faster at Table 7's settings",
-        "NSGA-II",
-        NAMES[significance(study, ["seconds"])["better"].item()],
-    )
+    equal, table7 = better(stored_comparison(equal_budgets=True)), better(stored_comparison())
+    yield "Table 8: better Diversity and SNS", "MOSA and MOSA", f"{equal.raw_diversity} and {equal.raw_sns}"
+    yield "Table 8: better MID and RAS", "NSGA-II and NSGA-II", f"{equal.raw_mid} and {equal.raw_ras}"
+    yield "Better hypervolume", "not measured", equal.hypervolume
+    yield "Figure 9: faster", "NSGA-II", f"{equal.seconds}; with Table 7's unequal budgets, {table7.seconds}"
 
 
 def fleets():

@@ -63,7 +63,7 @@ def long_queue(seed: int) -> Instance:
     """Forty generated vessels that come to one berth faster than it can serve them."""
     rng, vessels = Random(seed), []
     for n in range(1, 41):
-        eta, hours = round(200 * rng.random(), 1), round(3 + 11 * rng.random(), 1)
+        eta, hours = round(280 * rng.random(), 1), round(3 + 11 * rng.random(), 1)
         due, late = round(eta + hours + 8 * rng.random(), 1), 100 + 100 * int(9 * rng.random())
         vessels.append(Vessel(str(n), 100, eta, {4: hours}, due, "feeder", late_cost=late))
     return Instance(f"queue-{seed}", Port([Terminal("Quay", 100)], cranes=4), vessels)
