@@ -6,9 +6,13 @@
 Solvers, pandas and charts are imported when they are first used.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from .files.saved import load_plan, save
 from .files.sources import load
 from .methods import solve
+from .port.bookings import Closure, Fixed
 from .port.checker import check
 from .port.fuel import Engines, FuelLaw, Machinery
 from .port.instance import Instance, Port, Terminal, Vessel
@@ -16,11 +20,28 @@ from .port.objectives import Prices, evaluate
 from .port.plan import Call, Plan
 from .port.result import Result
 from .port.values import InputError, NoPlan
+from .studies.replanning import replan
 from .studies.savings import saving
+
+if TYPE_CHECKING:
+    from .studies.delays import Delays
+    from .studies.robustness import robust, stress
+
+_WITH_NUMPY = {"Delays": "delays", "robust": "robustness", "stress": "robustness"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _WITH_NUMPY:
+        raise AttributeError(f"module 'bacap_edu' has no attribute {name!r}")
+    return getattr(import_module(f".studies.{_WITH_NUMPY[name]}", __name__), name)
+
 
 __all__ = [
     "Call",
+    "Closure",
+    "Delays",
     "Engines",
+    "Fixed",
     "FuelLaw",
     "InputError",
     "Instance",
@@ -36,7 +57,10 @@ __all__ = [
     "evaluate",
     "load",
     "load_plan",
+    "replan",
+    "robust",
     "save",
     "saving",
     "solve",
+    "stress",
 ]

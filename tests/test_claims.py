@@ -19,23 +19,30 @@ CLAIMS = {
         "20,000 dollars against 7,400": "near([score.cost, best.objective], [20_000, 7400], 0.01)",
     },
     1: {
-        "63 kg a mile, at 15 knots 52, and at 25 knots 96": "near([per_mile(laws['jumbo'], v) for v in (10, 15, 25)], [63, 52, 96], 0.5)",
-        "The narrow range does more harm": "abs(figures(try_fit(8, 22)[1])[1] - 650) > abs(figures(try_fit(16, 10)[1])[1] - 650)",
+        "63 kg a mile, at 15 knots 52, and at 25 knots 96":
+            "near([per_mile(laws['jumbo'], v) for v in (10, 15, 25)], [63, 52, 96], 0.5)",
+        "The narrow range does more harm":
+            "abs(figures(try_fit(8, 22)[1])[1] - 650) > abs(figures(try_fit(16, 10)[1])[1] - 650)",
         "About a third, for the jumbo": "30 <= figures(race_or_not('jumbo', 12)[1])[-1] <= 36",
         "a delay of about 25 hours": "near(960 / laws['jumbo'].best_speed_kn - 40, 25, 0.5)",
     },
     2: {
-        "wrong by tens of per cent on a long voyage": "all(0.1 < float(row[1]) < 1 and float(row[2]) < 1e-6 for row in rows[2:])",
+        "wrong by tens of per cent on a long voyage":
+            "all(0.1 < float(row[1]) < 1 and float(row[2]) < 1e-6 for row in rows[2:])",
         "does this whole job": "near(power, 1.5**-2.5, 1e-6)",
-        "to about a quarter, but the steps' error only to about a half": "near(np.divide(figures(shortcuts(16)[1]), figures(shortcuts(8)[1])), [0.25, 0.5], 0.07)",
+        "to about a quarter, but the steps' error only to about a half":
+            "near(np.divide(figures(shortcuts(16)[1]), figures(shortcuts(8)[1])), [0.25, 0.5], 0.07)",
     },
     3: {
-        "reports no plan, or calls a dearer plan optimal": "[row[1] for row in trials[:3]] == ['no plan', '9,400', '7,400']",
+        "reports no plan, or calls a dearer plan optimal":
+            "[row[1] for row in trials[:3]] == ['no plan', '9,400', '7,400']",
         "the first bound is 0 whichever we take": "{row[3] for row in trials} == {0}",
-        "Going from 500 m to 510 m saves nothing": "figures(longer_quay(500).title) == figures(longer_quay(510).title) > figures(longer_quay(520).title)",
+        "Going from 500 m to 510 m saves nothing":
+            "figures(longer_quay(500).title) == figures(longer_quay(510).title) > figures(longer_quay(520).title)",
     },
     4: {
-        "the plan uses more than the port owns": "max(sum(c.cranes for c in greedy if c.start_h <= d.start_h + 1e-3 < c.departure_h) for d in greedy) > 7",
+        "the plan uses more than the port owns":
+            "max(sum(c.cranes for c in greedy if c.start_h <= d.start_h + 1e-3 < c.departure_h) for d in greedy) > 7",
         "Only the channel is left": "{p.rule for p in check(tidal, plan_with(tidal, *RULES[:-1]))} == {'channel'}",
         "All three bind": "min(savings.values()) > 1",
         "With two cranes there is no plan at all": "'needs at least' in equip(2, 'by turns')",
@@ -45,31 +52,45 @@ CLAIMS = {
     5: {
         "every ship arrives just as its berth comes free": "score.wait_h < 1e-3 < cat.score.wait_h",
         "the dark bars have grown": "score.late_h > cat.score.late_h",
-        "Most of VAT's saving of fuel is still there": "evaluate(steam, free_lunch).fuel_kg < 0.3 * cat.score.fuel_kg + 0.7 * score.fuel_kg",
-        "Antares and Capella hurry": "[n for n, a, b in find(r'(\\w+) (\\d+) → ([\\d.]+)', at_price(0)[1]) if float(b) > float(a)] == ['Antares', 'Capella']",
-        "VAT saves about 5% of the fuel": "near(evaluate(paper, paper_plan).fuel_kg / paper_cat.score.fuel_kg, 0.95, 0.005)",
+        "Most of VAT's saving of fuel is still there":
+            "evaluate(steam, free_lunch).fuel_kg < 0.3 * cat.score.fuel_kg + 0.7 * score.fuel_kg",
+        "Antares and Capella hurry":
+            "[n for n, a, b in find(r'(\\w+) (\\d+) → ([\\d.]+)', at_price(0)[1]) if float(b) > float(a)] == "
+            "['Antares', 'Capella']",
+        "VAT saves about 5% of the fuel":
+            "near(evaluate(paper, paper_plan).fuel_kg / paper_cat.score.fuel_kg, 0.95, 0.005)",
     },
     6: {
         "only a few distinct points": "len(by_price) < 13",
-        "a jump in fuel of more than 8 tonnes": "8000 < -np.diff(by_cap, axis=0)[:, 1].min() < 9000 and 'bypass' in log and log[-1] == 'exit'",
-        "The budget picks a plan from inside the dent": "not any(abs(c - evaluate(trio, choices['best within 12,000 USD']).cost) < 500 for c, _ in by_price)",
+        "a jump in fuel of more than 8 tonnes":
+            "8000 < -np.diff(by_cap, axis=0)[:, 1].min() < 9000 and 'bypass' in log and log[-1] == 'exit'",
+        "The budget picks a plan from inside the dent":
+            "not any(abs(c - evaluate(trio, choices['best within 12,000 USD']).cost) < 500 for c, _ in by_price)",
         "Sirocco goes first": "min(choices['the knee'], key=lambda c: c.start_h).vessel == 'Sirocco'",
-        "each emits less in port than": "solid.why.nunique() == 2 and all(e < min(x for k, g, x, _ in rows if k < c - 1 and g < f + 0.001) for c, f, e, why in rows if 'only' in why)",
+        "each emits less in port than":
+            "solid.why.nunique() == 2 and all(e < min(x for k, g, x, _ in rows if k < c - 1 and g < f + 0.001) for c,"
+            " f, e, why in rows if 'only' in why)",
     },
     7: {
-        "The first twenty generations do most of the work": "volumes[20] - volumes[0] > 0.8 * (volumes[150] - volumes[0])",
+        "The first twenty generations do most of the work":
+            "volumes[20] - volumes[0] > 0.8 * (volumes[150] - volumes[0])",
         "the front can slip back a little": "-0.01 < changes.min() < -1e-9",
         "Only its two ends are safe": "(np.diff([np.min(h, axis=0) for h in history], axis=0) <= 0).all()",
         "Both score a little *above* the exact front": "(volume[1:] / volume.iloc[0]).between(1, 1.04).all()",
     },
     8: {
-        "Descent nearly always fails, and by a lot": "(row := shown('report({\"descent').iloc[0]).iloc[0] <= 3 and row.iloc[2] > best.score.cost",
-        "annealing nearly always visits the optimum. But so does": "((v := shown('steady =').iloc[:, 0]) >= 35).tolist() == [True, False, True, False]",
+        "Descent nearly always fails, and by a lot":
+            "(row := shown('report({\"descent').iloc[0]).iloc[0] <= 3 and row.iloc[2] > best.score.cost",
+        "annealing nearly always visits the optimum. But so does":
+            "((v := shown('steady =').iloc[:, 0]) >= 35).tolist() == [True, False, True, False]",
         "too hot or too cold, it mostly fails": "shown('steady =').iloc[[1, 3], 0].max() < 20",
-        "a few hundred dollars from the optimum, not thousands": "(ends := shown('steady =').iloc[:, 2]).iloc[0] < 1000 < ends[1:].min()",
+        "a few hundred dollars from the optimum, not thousands":
+            "(ends := shown('steady =').iloc[:, 2]).iloc[0] < 1000 < ends[1:].min()",
         "it often steps off the optimum again": "shown('steady =').iloc[0, 1] < 25",
         "Here prices do better": "min(shares['by price']) > max(shares['by dominance'])",
-        "both heuristics lie on the exact front": "(hv := compare_fronts(figure5).hypervolume).min() == hv['exact'] and figure5['exact'].status == 'optimal'",
+        "both heuristics lie on the exact front":
+            "(hv := compare_fronts(figure5).hypervolume).min() == hv['exact'] and figure5['exact'].status == "
+            "'optimal'",
         "It loses to a swap of any two": "figures(shown('contest(swap_next)').title) == [0, 8]",
     },
     9: {
@@ -80,37 +101,50 @@ CLAIMS = {
         "always falls short of its prediction": "(confirmed.sn_db.tuned < confirmed.predicted_sn_db.tuned).all()",
         "in three of the four trials": "(confirmed.sn_db.tuned > confirmed.sn_db.defaults).sum() == 3",
         "both run for 100,000": "set(study.evaluations) == {100_000} and len(study) == 200",
-        "twice as many evaluations as NSGA-II": "near((e := stored_comparison().groupby('method').evaluations.mean()).mosa / e.nsga2, 2, 0.1)",
-        "ANOVA sees nothing": "stats.f_oneway(means.mosa, means.nsga2).pvalue > 0.05 > stats.wilcoxon(means.mosa - means.nsga2).pvalue",
+        "twice as many evaluations as NSGA-II":
+            "near((e := stored_comparison().groupby('method').evaluations.mean()).mosa / e.nsga2, 2, 0.1)",
+        "ANOVA sees nothing":
+            "stats.f_oneway(means.mosa, means.nsga2).pvalue > 0.05 > stats.wilcoxon(means.mosa - means.nsga2).pvalue",
         "about 2% more hypervolume": "near(verdict(study).iloc[0, 0], 2, 0.3)",
         "but by under 0.3%": "0 < verdict(study).to.raw_mid < 0.3",
-        "Nothing else is decided": "list(verdict(study).query('`corrected p` < 0.05').index) == ['hypervolume', 'raw_mid']",
+        "Nothing else is decided":
+            "list(verdict(study).query('`corrected p` < 0.05').index) == ['hypervolume', 'raw_mid']",
         "MOSA's lead more than doubles": "verdict(stored_comparison()).iloc[0, 0] > 2 * verdict(study).iloc[0, 0]",
-        "does not survive the correction": "(r := verdict(stored_comparison()).loc['raw_ras']).to < 0 and r.p < 0.05 < r['corrected p']",
+        "does not survive the correction":
+            "(r := verdict(stored_comparison()).loc['raw_ras']).to < 0 and r.p < 0.05 < r['corrected p']",
     },
     10: {
-        "stops falling at about 24 cranes under CAT": "(c := by_cranes.query('case == \"CAT\"').set_index('cranes').cost)[24] < 1.05 * c[30] < c[22]",
-        "VAT with 18 cranes costs the port less than CAT with 20": "(c := by_cranes.set_index(['case', 'cranes']).cost)['VAT', 18] < c['CAT', 20]",
+        "stops falling at about 24 cranes under CAT":
+            "(c := by_cranes.query('case == \"CAT\"').set_index('cranes').cost)[24] < 1.05 * c[30] < c[22]",
+        "VAT with 18 cranes costs the port less than CAT with 20":
+            "(c := by_cranes.set_index(['case', 'cranes']).cost)['VAT', 18] < c['CAT', 20]",
         "a little more than the paper's 4 to 9%": "(1 - vat / cat).fuel_t.between(0.09, 0.13).all()",
         "Only in a crowded port do both sides gain": "(vat.cost < cat.cost).tolist() == [False] * 7 + [True] * 2",
         "The totals are 0.2% apart": "near(twice.total.max() / twice.total.min(), 1.002, 0.0005)",
         "a quarter of the port's cost": "near(twice.cost.min() / twice.cost.max(), 0.75, 0.03)",
-        "over fifty times that slip": "by_window.total.max() - by_window.total.min() > 50 * (twice.total.max() - twice.total.min())",
-        "A limit of 18 knots or more changes nothing": "last_gain([figures(reading('speed_limit(port)', 'Cost, fuel and carbon (USD)', kn)) for kn in (16, 18, 28)], 50)",
+        "over fifty times that slip":
+            "by_window.total.max() - by_window.total.min() > 50 * (twice.total.max() - twice.total.min())",
+        "A limit of 18 knots or more changes nothing":
+            "last_gain([figures(reading('speed_limit(port)', 'Cost, fuel and carbon (USD)', kn)) for kn in (16, 18, "
+            "28)], 50)",
         "under CAT it is a flat line": "by_cranes.query('case == \"CAT\"').fuel_t.round(3).nunique() == 1",
         "so much of that waiting goes": "(w := figures(reading('whatif.channel', 'Waiting (h)', 2)))[1] < w[0] / 2",
         "a wide window is worth much more": "figures(window_with(10)[1])[1] > 1.3 * figures(window_with(30)[1])[1]",
     },
     11: {
         "With no window, no arrival can move": "savings[0] == 0",
-        "The first hours are worth the most": "savings[1] / 2 > (savings[4] - savings[3]) / 4 > (savings[-1] - savings[-2]) / 24",
-        "By much more": "saved_t(load(CALLS / 'generated-week.csv', **port, voyage_h=96)) > 2 * saved_t(load(CALLS / 'generated-week.csv', **port, voyage_h=12))",
+        "The first hours are worth the most":
+            "savings[1] / 2 > (savings[4] - savings[3]) / 4 > (savings[-1] - savings[-2]) / 24",
+        "By much more":
+            "saved_t(load(CALLS / 'generated-week.csv', **port, voyage_h=96)) > 2 * saved_t(load(CALLS / "
+            "'generated-week.csv', **port, voyage_h=12))",
     },
     12: {
         "Well over 40%": "figures(free_vat(300)[1])[0] > 42",
         "at the far end ships hurry and burn more": "figures(free_vat(10_000)[1])[0] < 0",
         "over ten times as much as the cable": "(t := figures(whole_port('both', 0.4, 80)[1]))[0] > 10 * t[2] > 0",
-        "shore power even adds CO2": "figures(whole_port('both', 0.75, 80)[1])[2] < 0 < figures(whole_port('both', 0.65, 80)[1])[2]",
+        "shore power even adds CO2":
+            "figures(whole_port('both', 0.75, 80)[1])[2] < 0 < figures(whole_port('both', 0.65, 80)[1])[2]",
     },
 }  # fmt: skip
 

@@ -100,7 +100,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
 
     code = "import pathlib, bacap_edu.launch as m; m.lay_out(pathlib.Path('course')); print(m.__file__)"
     assert Path(python("-c", code).strip()).is_relative_to(site.resolve())
-    assert len(list((tmp_path / "course/notebooks").iterdir())) == 14
+    assert len(list((tmp_path / "course/notebooks").iterdir())) == 15
     assert (tmp_path / "course/data/pictures/port.svg").exists()
     assert (site / "bacap_edu/cli/lab_settings/overrides.json").exists()
     answer = json.loads(python("-m", "bacap_edu", "solve", "validation", "--method", "fcfs", "--json"))

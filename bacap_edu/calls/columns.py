@@ -200,4 +200,11 @@ BARE_DAY, BARE_CLOCK = (re.compile(_any(words) + r"\d?") for words in (DAY, CLOC
 PARTS_OF_MOVES = re.compile(_any(DISCHARGED)), re.compile(_any(LOADED))
 COUNTS = ("moves", "teu", "capacity_teu")  # in these, 1,200 can only hold thousands
 STATUS = re.compile(r".*(status|state|estado|estat|situacao|etat|statut|상태)")
+AT_ANCHOR = re.compile(
+    r"(at|on)?anchor(ed|age)?|fondea(do|t)|fundeado|(au|en)(mouillage|rade)|aufreede|정박중?|묘박중?"
+)
+AT_BERTH = re.compile(
+    r"arrived|berthed|alongside|moored|working|(at|on)berth|atraca(do|t)|amarra(do|t)|aquai|accoste|festgemacht"
+    r"|접안(중|완료)?|작업중"
+)
 CANCELLED = re.compile(r"cancel|omit|anul|annul|storn|abgesagt|취소")

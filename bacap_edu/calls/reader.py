@@ -9,6 +9,7 @@ from .assumed import Defaults
 from .choose import Chooser
 from .columns import CALL_COLUMNS
 from .headers import Layout, likeness
+from .in_port import hold_still
 from .reading import Reading
 from .records import Converter, Record, first_midnight, name_rows, report, to_hours
 from .table import MAX_ROWS, read_table
@@ -118,7 +119,7 @@ class CallList:
         ]
         self.rows = [record.row for record, _ in calls]
         name, vessels = Path(self.filename).stem.strip() or "calls", [vessel for _, vessel in calls]
-        return Instance(name, port, vessels, [str(note) for note in notes if note], origin)
+        return hold_still(Instance(name, port, vessels, [str(note) for note in notes if note], origin), calls)
 
 
 def _asks(layout: Layout, reading: Reading) -> list[str]:

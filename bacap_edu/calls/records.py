@@ -10,7 +10,7 @@ from typing import Any
 from ..port.values import InputError
 from . import times
 from .cells import DECIMAL_MARKS, EITHER, decimal_marks, is_blank, read_number, squeeze, words
-from .columns import ARRIVAL_COLUMNS, CANCELLED, COUNTS, EXTRAS, STATUS, Column
+from .columns import ARRIVAL_COLUMNS, AT_ANCHOR, AT_BERTH, CANCELLED, COUNTS, EXTRAS, STATUS, Column
 from .headers import Layout
 from .table import Row, trimmed
 
@@ -29,6 +29,7 @@ class Record:
     faults: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     blamed: set[str] = field(default_factory=set)
+    in_port: str = ""  # "anchor" or "berth", if a status column says so
 
     def fault(self, ours: str, reason: str) -> None:
         """Note what is wrong with one cell. One that a plan can do without is only passed over."""
@@ -177,6 +178,8 @@ class Converter:
                 except InputError as error:
                     record.fault(ours, str(error))
             for k in statuses:
+                for place, pattern in ("anchor", AT_ANCHOR), ("berth", AT_BERTH):
+                    record.in_port = place if pattern.fullmatch(squeeze(cell(row, k))) else record.in_port
                 if CANCELLED.search(squeeze(cell(row, k))):
                     pair = f"{self.layout.names[k]}={cell(row, k)}"
                     record.doubts.append(

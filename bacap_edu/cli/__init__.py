@@ -15,7 +15,7 @@ from ..port import clock
 from ..port.instance import ARRIVALS
 from ..port.objectives import Prices
 from ..port.values import InputError
-from . import launch, solving
+from . import launch, solving, stressing
 from .course import add_course_command
 from .list_flags import add_list_flags, list_options, save_choices
 
@@ -94,6 +94,10 @@ def _parser() -> argparse.ArgumentParser:
     saving = commands.add_parser("saving", help="what just-in-time arrival would save")
     saving.add_argument("--faster", action="store_true", help="let the re-planned port ask ships to speed up")
     _add_planning_flags(saving, solving.run_saving)
+
+    stress = commands.add_parser("stress", help="hold a plan through delays, and make a robust one")
+    stressing.add_stress_flags(stress)
+    _add_planning_flags(stress, stressing.run_stress)
     add_course_command(commands)
     return parser
 

@@ -21,13 +21,14 @@ from ..port.instance import DOUBT, Instance
 from ..port.result import Result
 from ..port.tables import frame
 from ..reports import figures
+from ..studies.outlook import outlook
 from ..studies.savings import NoBaseline, from_results, measured, three_plans
 from .list_flags import list_options, save_choices
 
 FLAGS = ("fuel_price", "carbon_price", "grid_co2", "shore_power")  # the settings that have one
 
 
-def _scenario(args: argparse.Namespace, histories: bool = False) -> Scenario:
+def read_scenario(args: argparse.Namespace, histories: bool = False) -> Scenario:
     """What the arguments name, with their settings. An --out that cannot be written is refused first."""
     if args.out:
         from ..reports import exports  # which brings in the charts
@@ -41,7 +42,8 @@ def _scenario(args: argparse.Namespace, histories: bool = False) -> Scenario:
     return replace(scenario, settings=replace(scenario.settings, **given))
 
 
-def _show(words: str) -> None:
+def show(words: str) -> None:
+    """Print, whatever the terminal's encoding."""
     encoding = sys.stdout.encoding or "utf-8"
     try:
         print(words.encode(encoding, "replace").decode(encoding), flush=True)
@@ -51,7 +53,7 @@ def _show(words: str) -> None:
 
 def run_saving(args: argparse.Namespace) -> int:
     """`bacap-edu saving`"""
-    scenario = _scenario(args, histories=True)
+    scenario = read_scenario(args, histories=True)
     settings = replace(scenario.settings, no_faster=not args.faster)
     try:
         with _solvers_talk_on_stderr():
@@ -59,33 +61,43 @@ def run_saving(args: argparse.Namespace) -> int:
             found = three_plans(instance, settings.prices, True, args.seed, scenario.plans.get("fixed"))
     except NoBaseline as error:
         nothing = {"summary": str(error), **dict.fromkeys(figures.PLANS)}
-        _show(json.dumps(nothing) if args.json else str(error))
+        show(json.dumps(nothing) if args.json else str(error))
         return 1
+    planned, view = found, outlook(found, scenario.events)
+    found = view.saving
+    after = [
+        view.trouble,
+        view.mended.summary() if view.mended else "",
+        view.survival() if view.trials else "",
+    ]
     if args.json:
-        _show(json.dumps(figures.saving_dict(found, settings.grid_co2), allow_nan=False))
+        show(json.dumps(figures.saving_dict(found, settings.grid_co2), allow_nan=False))
     else:
         totals = frame({"": name, **row} for name, row in figures.saving_totals(found).items()).round(1)
         cases = [f"  {d.name}, {d.case}: {d.saved_kg / 1000:,.1f} t" for d in found.drivers if found.how()]
         rests = "\n".join(["The fuel saved, with one assumption changed:", *cases]) if cases else ""
-        _show(_blocks(instance, found.summary(), totals.to_string(index=False), rests))
+        show(blocks(instance, found.summary(), *after, totals.to_string(index=False), rests))
     if args.out:
         from ..reports import exports
 
-        _write(
+        write(
             args.out,
-            exports.export_saving(args.out.suffix.lower(), replace(scenario, settings=settings), found),
+            exports.export_saving(
+                args.out.suffix.lower(), replace(scenario, settings=settings), planned, view=view
+            ),
         )
     return 0
 
 
-def _blocks(instance: Instance, *blocks: str) -> str:
+def blocks(instance: Instance, *parts: str) -> str:
+    """These paragraphs, and then the instance's notes."""
     notes = "\n".join(note for note in instance.notes if not note.startswith(DOUBT))
-    return "\n\n".join(filter(None, [*blocks, notes]))
+    return "\n\n".join(filter(None, [*parts, notes]))
 
 
 def run_solve(args: argparse.Namespace) -> int:
     """`bacap-edu solve`"""
-    scenario = _scenario(args)
+    scenario = read_scenario(args)
     instance = scenario.instance
     options: dict[str, Any] = {"progress": sys.stderr.isatty()} if args.method in ("nsga2", "mosa") else {}
     saved = scenario.plans.get("fixed" if args.method == "cat" else args.arrivals or "variable")
@@ -101,10 +113,10 @@ def run_solve(args: argparse.Namespace) -> int:
             seed=args.seed,
             **options,
         )
-    _show(json.dumps(figures.to_dict(result), allow_nan=False) if args.json else _in_words(result))
+    show(json.dumps(figures.to_dict(result), allow_nan=False) if args.json else _in_words(result))
     if args.out and result.plans:
         with _solvers_talk_on_stderr():
-            _write(args.out, _file(args.out.suffix.lower(), scenario, result))
+            write(args.out, _file(args.out.suffix.lower(), scenario, result))
     elif args.out:
         print(f"bacap-edu: there is no plan, so {args.out} was not written", file=sys.stderr)
     return 0 if result.plans else 1
@@ -118,7 +130,7 @@ def _in_words(result: Result) -> str:
             table[f"{name}_h"] = [f"{when:%Y-%m-%d %H:%M}" for when in times]
             table = table.rename(columns={f"{name}_h": name})
     calls = table.to_string(index=False, na_rep="") if result.plans else ""
-    return _blocks(instance, "\n".join(instance.doubts), result.summary(), calls)
+    return blocks(instance, "\n".join(instance.doubts), result.summary(), calls)
 
 
 def _file(suffix: str, scenario: Scenario, result: Result) -> bytes:
@@ -148,7 +160,8 @@ def _file(suffix: str, scenario: Scenario, result: Result) -> bytes:
     return exports.export_saving(suffix, scenario, replace(found, replanning=replanning), fronts)
 
 
-def _write(path: Path, data: bytes) -> None:
+def write(path: Path, data: bytes) -> None:
+    """Write a new file, and say so."""
     write_bytes(path, data)
     print(f"Wrote {path}", file=sys.stderr)
 

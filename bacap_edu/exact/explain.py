@@ -25,6 +25,8 @@ def explain(
         "the terminals' least cargo": lambda i: terminals(i, min_teu=0.0),
         "the terminals' most cargo": lambda i: terminals(i, max_teu=math.inf),
         "the terminals that they are tied to": lambda i: i.with_vessels(terminals=None),
+        "the closures of the quay": lambda i: i.with_port(closures=None),
+        "the times and places at which they are fixed": lambda i: i.with_vessels(fixed=None, ready_h=None),
         "the channel's windows": lambda i: i.with_port(entering=(), leaving=()),
         "the terminals' closing times": lambda i: terminals(i, closes_h=math.inf),
         f"the port's {instance.port.cranes} cranes": lambda i: i.with_port(cranes=1000),

@@ -1,4 +1,4 @@
-"""The six rules and the quantities that are weighed as a PuLP model. CAT is this model; VAT adds fuel curves to it."""
+"""The rules and the quantities that are weighed as a PuLP model. CAT is this model; VAT adds fuel curves to it."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ import numpy as np
 import pulp
 from pulp import lpSum
 
+from ..port.bookings import Closure
 from ..port.clock import keep_to
 from ..port.goal import WEIGHTS, Goal, cap_limit
 from ..port.instance import Instance, Vessel, Window
@@ -65,6 +66,9 @@ class BerthModel:
         self.ships = [self._decisions(v, r) for v, r in zip(instance.vessels, ranges, strict=True)]
         for i, j in combinations(range(len(self.ships)), 2):
             self._keep_apart(i, j)
+        for ship in self.ships:
+            for closed in self.port.closures or ():
+                self._keep_out(ship, closed)
         self._cargo()
         if self.port.crane_rule == "pool":
             self._crane_flow()
@@ -109,6 +113,8 @@ class BerthModel:
 
         leftmost = offsets[r.terminals[0].name]
         rightmost = offsets[r.terminals[-1].name] + r.terminals[-1].length_m - vessel.length_m
+        if vessel.fixed and vessel.fixed.position_m is not None:
+            leftmost = rightmost = vessel.fixed.position_m
         position = self.variable(leftmost, rightmost)
         start = self.variable(r.first_start, r.last_start)
         if len(r.terminals) > 1:
@@ -136,6 +142,8 @@ class BerthModel:
         if self.port.crane_rule == "rail":
             below = self.variable(0, self.port.cranes - min(mode))  # whole by itself, once the order is fixed
             self.add(below + cranes <= self.port.cranes)
+            if vessel.fixed and vessel.fixed.first_crane:
+                self.add(below == vessel.fixed.first_crane - 1)
         return Decisions(
             vessel, r, at, mode, position, leftmost, rightmost, arrival, start, departure, cranes, below
         )
@@ -173,6 +181,19 @@ class BerthModel:
                     self.add(a.below + a.cranes <= b.below + self.port.cranes * (1 - left))
                 ways.append(left)
         self.add(sum(ways) == 1)
+
+    def _keep_out(self, ship: Decisions, closed: Closure) -> None:
+        """A closure is a box that does not move: the vessel is before, after, left or right of it."""
+        r, length = ship.range, ship.vessel.length_m
+        if closed.overlap(ship.leftmost, ship.rightmost + length, r.first_start, r.last_departure) <= 1e-9:
+            return
+        before, after, left, right = self._one_of(range(4)).values()
+        self.add(ship.departure <= closed.from_h + (r.last_departure - closed.from_h) * (1 - before))
+        self.add(ship.start >= closed.to_h - (closed.to_h - r.first_start) * (1 - after))
+        self.add(
+            ship.position + length <= closed.from_m + (ship.rightmost + length - closed.from_m) * (1 - left)
+        )
+        self.add(ship.position >= closed.to_m - (closed.to_m - ship.leftmost) * (1 - right))
 
     def _cargo(self) -> None:
         for t in self.port.terminals:  # (21)

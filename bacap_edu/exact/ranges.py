@@ -69,7 +69,7 @@ def _open_to(port: Port, vessel: Vessel, arrivals: str) -> tuple[list[Terminal],
     terminals = [t for t in port.terminals if first_start(port, t, vessel, arrivals) < math.inf]
     first = min(first_start(port, t, vessel, arrivals) for t in terminals)
     last = min(max(t.closes_h for t in terminals), port.entering[-1][1] if port.entering else math.inf)
-    return terminals, first, max(first, last)
+    return terminals, first, max(first, min(last, vessel.start_range(arrivals)[1]))
 
 
 def _horizon(instance: Instance, goal: Goal) -> float:
@@ -78,6 +78,8 @@ def _horizon(instance: Instance, goal: Goal) -> float:
     hour = max(
         *(v.arrival_range(goal.arrivals)[1] for v in instance.vessels), *(t.opens_h for t in port.terminals)
     )
+    settled = [v.start_range(goal.arrivals)[0] for v in instance.vessels]
+    hour = max(hour, *settled, *(closed.to_h for closed in port.closures or ()))
     longest = max(max(handling_options(port, v).values()) for v in instance.vessels)
     if not port.entering and not port.leaving:
         return hour + sum(max(handling_options(port, v).values()) for v in instance.vessels)

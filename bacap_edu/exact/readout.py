@@ -19,12 +19,12 @@ def read_plan(model: BerthModel, answer: Answer) -> Plan:
     cranes = [max(s.mode, key=lambda q: answer(s.mode[q])) for s in ships]
     start = [round(answer(s.start), 10) for s in ships]
     position = [round(answer(s.position), 9) for s in ships]
-    departure = [math.inf] * len(ships)
+    departure, closures = [math.inf] * len(ships), port.closures or ()
 
     for i in sorted(range(len(ships)), key=start.__getitem__):
         vessel = ships[i].vessel
-        just_left = [hour for hour in departure if hour <= start[i] + SLOP]
-        hour = max(start[i], terminal[i].opens_h, vessel.arrival_range(model.goal.arrivals)[0], *just_left)
+        just_left = [hour for hour in [*departure, *(c.to_h for c in closures)] if hour <= start[i] + SLOP]
+        hour = max(start[i], terminal[i].opens_h, vessel.start_range(model.goal.arrivals)[0], *just_left)
         start[i] = max(next_open(port.entering, hour - SLOP), hour)
         handled = start[i] + vessel.handling_h[cranes[i]]
         departure[i] = max(next_open(port.leaving, handled - SLOP), handled)
@@ -35,7 +35,10 @@ def read_plan(model: BerthModel, answer: Answer) -> Plan:
         ends = [position[j] + ships[j].vessel.length_m for j in beside]
         position[i] = max(position[i], offsets[terminal[i].name], *ends)
         if port.crane_rule == "rail":
-            first_crane[i] = max((first_crane[j] + cranes[j] for j in beside), default=1)
+            fixed = ships[i].vessel.fixed
+            first_crane[i] = max(
+                [fixed and fixed.first_crane or 1, *(first_crane[j] + cranes[j] for j in beside)]
+            )
         done.append(i)
 
     calls = []

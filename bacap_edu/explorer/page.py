@@ -19,8 +19,10 @@ from ..methods import solve
 from ..port.result import Result
 from ..port.values import InputError
 from ..reports import page as report
+from ..reports.delays import delay_parts, mending_parts
 from ..reports.exports import export_results, export_saving
 from ..reports.figures import saving_totals
+from ..studies.outlook import Outlook, outlook
 from ..studies.savings import NoBaseline, Saving
 from ..views import front_chart
 from ..views.panel import STILLS, Screen, show_still
@@ -29,6 +31,7 @@ from .loader import EXAMPLE, Loader
 from .planner import Pair, Planner
 from .sliders import fit_sliders, make_sliders, read_sliders
 from .transfer import Downloads
+from .whatif import WhatIf
 
 OPENS_WITH = "BACAP_EXPLORE"  # how `bacap-edu explore` passes on its arguments
 FILES = {"CSV": "plan.csv", "Excel": "plan.xlsx", "Scenario": "scenario.json", "Report": "report.html"}
@@ -42,6 +45,12 @@ LOOK = """<style>
                                           height: 18px; line-height: 20px; }
 .bacap-page .bacap-slider .slider-container { flex: 1 1 100px; }
 .bacap-page .bacap-slider .widget-readout { flex: 0 0 112px; max-width: none; font-weight: bold; }
+.bacap-page .bacap-whatif:has(.jupyter-widget-Collapse-open) { position: sticky; top: 0; z-index: 5;
+                                                              background: var(--jp-layout-color1, white); }
+.bacap-page .bacap-whatif .jupyter-widget-Collapse-header { padding: 2px 8px; font-weight: normal; }
+.bacap-page .bacap-whatif .jupyter-widget-Collapse-contents { padding: 4px 8px; }
+.bacap-page path[aria-label*=" m: arrives "] { cursor: pointer; }
+.bacap-page svg text, .bacap-page svg .mark-rule { pointer-events: none; }
 </style>"""
 
 
@@ -70,6 +79,9 @@ class Explorer:
         self._quiet, self._hours = False, (0.0, 0.0)
         self.sliders, self.loader = make_sliders(), Loader(self._receive)
         self.period = widgets.Dropdown(description="Charts", options=[("the whole plan", None)])
+        self.whatif = WhatIf(self._update)
+        self.view: Outlook | None = None  # `saving`, after what the drawer for delays and changes holds
+        self._viewed: object = None
         self.screen, self.notice = Screen(), Screen()
         self.switches = {
             "faster": widgets.Checkbox(description="Re-planning may speed ships up", indent=False),
@@ -78,7 +90,9 @@ class Explorer:
         self.controls = {**self.sliders, **self.switches, "period": self.period, "calls": self.loader.choice}
         self.controls |= {f"list_{name}": box for name, box in self.loader.form.fields.items()}
         self.controls |= {f"column_{name}": box for name, box in self.loader.form.columns.items()}
+        self.controls |= self.whatif.controls
         self.buttons = {
+            **self.whatif.buttons,
             "pin": _button("Pin this scenario", self.pin),
             "front": _button("Show the front", self.show_front),
             "prove": _button("Prove or give a gap", self.prove),
@@ -88,7 +102,11 @@ class Explorer:
         for control in [*self.sliders.values(), *self.switches.values()]:
             control.observe(lambda _: None if self._quiet else self.replan(), "value")
         self.period.observe(lambda _: None if self._quiet else self._update(), "value")
-        self.screen.on_msg(lambda _, click, __: self.open_plan(click["plan"]))
+        self.screen.on_msg(
+            lambda _, sent, __: (
+                self.open_plan(sent["plan"]) if "plan" in sent else self.whatif.click(sent["call"])
+            )
+        )
         if source is None and not options:
             source, options = json.loads(os.environ.get(OPENS_WITH, "[null, {}]"))
         self.loader.choose(source or EXAMPLE, make_reading(**options))
@@ -111,7 +129,8 @@ class Explorer:
             Downloads(list(FILES), self._save),
         ]
         self.notice.layout.display = "none"
-        main = widgets.VBox([flow([*actions, widgets.HBox(saving), self.period]), self.notice, self.screen])
+        top = flow([*actions, widgets.HBox(saving), self.period])
+        main = widgets.VBox([top, self.whatif.widget, self.notice, self.screen]).add_class("bacap-columns")
         main.layout = {"flex": "1 1 0", "min_width": "0"}
         columns = widgets.HBox([side, main]).add_class("bacap-columns")
         look = widgets.HTML(LOOK, layout={"display": "none"})
@@ -145,6 +164,7 @@ class Explorer:
         elif not scenario.plans:  # a saved scenario keeps its own answer to this
             scenario = replace(scenario, settings=replace(scenario.settings, no_faster=True))
         self.planner, self._hours = Planner(scenario), (0.0, 0.0)
+        self.whatif.restore(scenario.events)
         self._set(scenario)
 
     def _set(self, scenario: Scenario) -> None:
@@ -209,13 +229,13 @@ class Explorer:
             raise InputError("There is no plan yet: choose or correct the calls, or loosen a slider.")
         while not self.planner.is_settled(**vars(self.settings)):  # a file should hold the figure that lasts
             self._settle(self.planner)
-        scenario, ending = Scenario(self.planner.base, self.settings), FILES[kind]
+        scenario, ending = Scenario(self.planner.base, self.settings, events=self.whatif.events), FILES[kind]
         stem, suffix = (
             re.sub(r"[^\w-]+", "-", scenario.base.name).strip("-")[:60] or "calls",
             ending[ending.index(".") :],
         )
         if self.saving and not (kind == "CSV" and self.opened is not None):
-            return f"{stem}-{ending}", export_saving(suffix, scenario, self.saving, self._extras())
+            return f"{stem}-{ending}", export_saving(suffix, scenario, self.saving, self._extras(), self.view)
         if kind == "Report":
             return f"{stem}-{ending}", report.lone_report(scenario, self.results.vat).encode()
         return f"{stem}-{ending}", export_results(suffix, scenario, self.results)
@@ -281,8 +301,21 @@ class Explorer:
             self.saving = replace(self.saving, replanning=self.results.vat)
         status = "" if planner.is_settled(**vars(settings)) else SETTLING
         scenario = Scenario(planner.base, settings)
-        self.parts = report.parts(scenario, self.saving, [self._span(self.saving)], self._extras(), status)
+        view = self._outlook(self.saving)
+        self.whatif.follow(view.saving.instance, view.saving.baseline)
+        extras, mending = [*delay_parts(view), *self._extras()], mending_parts(view)
+        above, below = (extras, mending) if view.mended else ([*mending, *extras], [])
+        self.parts = report.parts(scenario, view.saving, [self._span(view.saving)], above, status, below)
         return self.parts
+
+    def _outlook(self, found: Saving) -> Outlook:
+        """Mending and the robust plan take a second or two, so they are kept while nothing under them changes."""
+        key = found.instance, found.baseline, found.prices, self.whatif.events
+        if self.view is None or key != self._viewed:
+            self.view, self._viewed = outlook(found, self.whatif.events), key
+        if not self.view.mended:
+            self.view = replace(self.view, saving=found)
+        return self.view
 
     def _span(self, found: Saving) -> tuple[float, float]:
         """The hours to draw. The axis holds still unless the plans outgrow it, or shrink to half of it."""

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ..disk import PathLike, decode, read_bytes, write_bytes
+from ..port.bookings import Closure, Fixed
+from ..port.events import Events
 from ..port.fuel import Engines, FuelLaw, Machinery
 from ..port.instance import Instance, Port, Terminal, Vessel
 from ..port.plan import Call, Plan
@@ -18,7 +20,10 @@ from ..port.values import InputError, within
 VERSION = 2
 # A file is of version 1, which every release reads, unless it has one of these fields.
 SINCE_2 = {
-    "vessels": {"terminals", "ship_type", "moves", "ata_h", "berthed_h", "departed_h", "machinery"},
+    "vessels": {"terminals", "ship_type", "moves", "ata_h", "berthed_h", "departed_h", "machinery"}
+    | {"arrived", "ready_h", "fixed"},
+    "port": {"closures"},
+    "": {"events"},
     "terminals": {"shore_power"},
     "settings": {"notice_h", "speed_kn", "no_faster", "shore_power", "grid_co2"},
 }
@@ -99,8 +104,19 @@ def plan_from(data: Any) -> Plan:
     return _build(Plan, data, calls=_each("call", lambda call: _build(Call, call)))
 
 
+def events_from(data: Any) -> Events:
+    """The events that `to_data` described."""
+    return _build(
+        Events, data, closures=_closures, fixed=_each("fixed call", lambda call: _build(Call, call))
+    )
+
+
 def _port(data: Any) -> Port:
-    return _build(Port, data, terminals=_each("terminal", lambda t: _build(Terminal, t)))
+    return _build(Port, data, terminals=_each("terminal", lambda t: _build(Terminal, t)), closures=_closures)
+
+
+def _closures(data: Any) -> list[Closure]:
+    return _each("closure", lambda closed: _build(Closure, closed))(data)
 
 
 def _vessel(data: Any) -> Vessel:
@@ -111,6 +127,7 @@ def _vessel(data: Any) -> Vessel:
         fuel_law=lambda law: _build(FuelLaw, law),
         engines=lambda engines: _build(Engines, engines),
         machinery=lambda loads: _build(Machinery, loads),
+        fixed=lambda fixed: _build(Fixed, fixed),
     )
 
 

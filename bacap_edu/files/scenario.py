@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 
 from ..port import changes
+from ..port.events import Events
 from ..port.instance import ARRIVALS, Instance
 from ..port.objectives import Prices
 from ..port.plan import Plan
 from ..port.values import LARGEST, InputError, choice, number
-from .saved import dumps, instance_from, loads, plan_from, to_data
+from .saved import dumps, events_from, instance_from, loads, plan_from, to_data
 
 CHANNEL_PERIOD_H = 12
 LABELS = {
@@ -92,23 +93,26 @@ class Settings:
 
 @dataclass(frozen=True)
 class Scenario:
-    """`base` is the instance before the settings. `plans` are by arrivals: "fixed" or "variable"."""
+    """`base` is the instance before the settings. `plans` are by arrivals: "fixed" or "variable".
+
+    `events` came after the plans were made.
+    """
 
     base: Instance
     settings: Settings = Settings()
     plans: Mapping[str, Plan] = field(default_factory=dict)
+    events: Events = Events()
 
     @property
     def instance(self) -> Instance:
         """The instance to plan."""
-        return self.settings.apply(self.base)
+        return self.events.apply(self.settings.apply(self.base), next(iter(self.plans.values()), None))
 
     def dumps(self) -> str:
         """The text of a scenario file."""
         plans = {arrivals: to_data(plan) for arrivals, plan in self.plans.items()}
-        return dumps(
-            "scenario", {"settings": to_data(self.settings), "instance": to_data(self.base), "plans": plans}
-        )
+        data = {"settings": to_data(self.settings), "instance": to_data(self.base), "plans": plans}
+        return dumps("scenario", data | ({"events": to_data(self.events)} if self.events != Events() else {}))
 
 
 def parse_scenario(content: str) -> Scenario:
@@ -118,10 +122,12 @@ def parse_scenario(content: str) -> Scenario:
     if not isinstance(settings, dict) or not isinstance(plans, dict):
         raise InputError('"settings" and "plans" must each be an object in { }')
     for name in data:
-        choice("A part of a scenario", name, ("settings", "instance", "plans"))
+        choice("A part of a scenario", name, ("settings", "instance", "plans", "events"))
     for name in settings:
         choice("A setting", name, [f.name for f in fields(Settings)])
     for arrivals in plans:
         choice("The arrivals of a plan", arrivals, ARRIVALS)
     found = {arrivals: plan_from(plan) for arrivals, plan in plans.items()}
-    return Scenario(instance_from(data.get("instance")), Settings(**settings), found)
+    return Scenario(
+        instance_from(data.get("instance")), Settings(**settings), found, events_from(data.get("events", {}))
+    )

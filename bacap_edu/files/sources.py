@@ -103,8 +103,8 @@ def parse(data: bytes, filename: str, reading: Reading, histories: bool = False)
         else:
             found = Scenario(instance_from(loads("instance", content)))
         if reading.cranes:
-            found = Scenario(found.base, replace(found.settings, cranes=reading.cranes))
-        found.settings.apply(
-            found.base
-        )  # so that a setting that does not suit is reported with the file's name
+            found = Scenario(found.base, replace(found.settings, cranes=reading.cranes), events=found.events)
+        _ = (
+            found.instance
+        )  # so that a setting or an event that does not suit is reported with the file's name
         return found

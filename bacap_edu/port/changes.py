@@ -19,7 +19,7 @@ def speed_limits(instance: Instance, *, most: float | None = None, least: float 
     bottom = None if least is None else number("The lowest speed", least, above=0)
 
     def limited(v: Vessel) -> Vessel:
-        if v.distance_nm is None:
+        if v.distance_nm is None or v.arrived:
             return v
         fastest = min(v.max_speed_kn, top)
         eta = max(v.eta_h, v.sails_h + v.distance_nm / fastest)
@@ -110,7 +110,10 @@ def channel_windows(instance: Instance, open_h: float, period_h: float = 12.0) -
     period_h = number("The channel's period", period_h, least=1)
     if number("The channel's open hours", open_h, least=0) >= period_h:
         return instance.with_port(entering=(), leaving=())
-    ready = max(*(v.eta_h for v in instance.vessels), *(t.opens_h for t in instance.port.terminals))
+    ready = max(
+        *(v.start_range("fixed")[0] for v in instance.vessels), *(t.opens_h for t in instance.port.terminals)
+    )
+    ready = max([ready, *(closed.to_h for closed in instance.port.closures or ())])
     slack = max(v.arrival_range()[1] - v.eta_h for v in instance.vessels)
     end = ready + slack + sum(max(v.handling_h.values()) + 2 * period_h for v in instance.vessels)
     closing = max(t.closes_h for t in instance.port.terminals)

@@ -18,7 +18,7 @@ class Violation:
     """A broken rule. `amount` is in the unit that the message gives first.
 
     `rule` is one of "calls" (each vessel once), "terminal" (rule 1), "arrival", "timing" (2), "overlap" (3),
-    "cargo" (4), "cranes" (5) and "channel" (6).
+    "cargo" (4), "cranes" (5), "channel" (6), "fixed" (7) and "closure" (8).
     """
 
     rule: str
@@ -110,6 +110,23 @@ def _own_rules(
     yield "channel", x, f"berths {x:.4g} h outside the nearest entering window, at {call.start_h:g} h"
     x = _outside(port.leaving, call.departure_h)
     yield "channel", x, f"leaves {x:.4g} h outside the nearest leaving window, at {call.departure_h:g} h"
+
+    x = (vessel.ready_h or 0.0) - max(call.start_h, 0.0)
+    yield "timing", x, f"berths {x:.4g} h before it is ready"
+    left = port.offsets_m[terminal.name] + call.position_m if vessel.fixed or port.closures else 0.0
+    if fixed := vessel.fixed:
+        x = abs(call.start_h - fixed.start_h)
+        yield "fixed", x, f"berths {x:.4g} h from the {fixed.start_h:g} h at which it is fixed"
+        if fixed.position_m is not None:
+            x = abs(left - fixed.position_m)
+            yield "fixed", x, f"lies {x:.4g} m from the {fixed.position_m:g} m at which it is fixed"
+        if fixed.first_crane and port.crane_rule == "rail":
+            x = abs(call.first_crane - fixed.first_crane)
+            yield "fixed", x, f"is {x} off crane {fixed.first_crane}, from which its cranes are fixed"
+    for closed in port.closures or ():
+        x = min(call.departure_h, closed.to_h) - max(call.start_h, closed.from_h)
+        if min(left + vessel.length_m, closed.to_m) - max(left, closed.from_m) > TOLERANCE:
+            yield "closure", x, f"lies for {x:.4g} h in {closed}"
 
 
 def _outside(windows: Sequence[Window], hour: float) -> float:

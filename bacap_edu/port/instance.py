@@ -15,6 +15,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from . import tables
+from .bookings import LAST_HOUR, Closure, Fixed
 from .fuel import CLASS_LAWS, Engines, FuelLaw, Machinery
 from .values import InputError, choice, label, number, text, whole
 
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 
 Window = tuple[float, float]
 ARRIVALS = ("fixed", "variable")
-LAST_HOUR = 1e6
 MAX_CRANES = 1000
 DOUBT = "Check: "  # how a note begins that casts doubt on the data
 
@@ -70,6 +70,7 @@ class Port:
 
     `crane_rule` is "rail" (numbered cranes that cannot cross) or "pool" (only their number counts).
     `entering` and `leaving` are the channel's (from, to) windows; with none, it is always open.
+    `closures` take stretches of the wharf out of use for a while.
     """
 
     terminals: Sequence[Terminal]
@@ -77,6 +78,7 @@ class Port:
     crane_rule: str = "rail"
     entering: Sequence[Window] = ()
     leaving: Sequence[Window] = ()
+    closures: Sequence[Closure] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "terminals", _named("terminal", self.terminals, Terminal))
@@ -84,6 +86,12 @@ class Port:
         choice("Port: crane_rule", self.crane_rule, ("rail", "pool"))
         object.__setattr__(self, "entering", _windows("Port: entering window", self.entering))
         object.__setattr__(self, "leaving", _windows("Port: leaving window", self.leaving))
+        closures = tuple(self.closures) if isinstance(self.closures, Iterable) else self.closures
+        if closures is not None and not (
+            isinstance(closures, tuple) and all(isinstance(c, Closure) for c in closures)
+        ):
+            raise InputError(f"Port: closures must be a list of Closure, not {self.closures!r}")
+        object.__setattr__(self, "closures", closures or None)  # so that none is not saved
 
     @property
     def length_m(self) -> float:
@@ -126,6 +134,9 @@ class Vessel:
     `terminals` ties the vessel to the terminals of those names. The fields after it keep what a call list said,
     and bind no plan: its type of ship, its crane moves, and when it really arrived, berthed and left.
     A real ship has `machinery` in place of the paper's `engines`.
+
+    A vessel that has `arrived` came at its ETA, whatever the plan. It berths no earlier than `ready_h`.
+    A `fixed` call berths just when, and where, that says.
     """
 
     name: str
@@ -156,6 +167,9 @@ class Vessel:
     berthed_h: float | None = None
     departed_h: float | None = None
     machinery: Machinery | None = None
+    arrived: bool | None = None
+    ready_h: float | None = None
+    fixed: Fixed | None = None
 
     def __post_init__(self) -> None:
         text("A vessel's name", self.name)
@@ -176,6 +190,13 @@ class Vessel:
         self._check_tables()
         self._check_voyage()
         self._check_record()
+        if self.arrived not in (None, True, False):
+            raise InputError(f"{self}: arrived must be true or false, not {self.arrived!r}")
+        object.__setattr__(self, "arrived", True if self.arrived else None)
+        if self.ready_h is not None:
+            number(f"{self}: ready_h", self.ready_h, least=0, most=LAST_HOUR)
+        if not isinstance(self.fixed, Fixed | None):
+            raise InputError(f"{self}: fixed must be a Fixed, not {self.fixed!r}")
 
     def _check_record(self) -> None:
         if self.terminals is not None:
@@ -245,11 +266,16 @@ class Vessel:
 
     def arrival_range(self, arrivals: str = "variable") -> Window:
         """The first and last possible arrival: the speed limits and the arrival window together (13)."""
-        if self.distance_nm is None or arrivals == "fixed":
+        if self.distance_nm is None or arrivals == "fixed" or self.arrived:
             return self.eta_h, self.eta_h
         first = max(self.earliest_h, self.sails_h + self.distance_nm / self.max_speed_kn)
         last = min(self.latest_h, self.sails_h + self.distance_nm / self.min_speed_kn)
         return min(first, self.eta_h), max(last, self.eta_h)
+
+    def start_range(self, arrivals: str = "variable") -> Window:
+        """The first and last hour at which the vessel itself can berth. They cross if it is fixed too early."""
+        first = max(self.arrival_range(arrivals)[0], self.ready_h or 0.0)
+        return (max(first, self.fixed.start_h), self.fixed.start_h) if self.fixed else (first, math.inf)
 
     def speed_kn(self, arrival_h: float) -> float:
         """The steady speed that arrives at this hour; 0 without a voyage."""

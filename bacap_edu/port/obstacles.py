@@ -4,19 +4,29 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from .bookings import Closure
 from .instance import Instance, Port, Terminal, Vessel, next_open
 
 
 def handling_options(port: Port, vessel: Vessel) -> dict[int, float]:
     """The vessel's handling hours for the crane counts that the port can supply."""
-    return {q: hours for q, hours in vessel.handling_h.items() if q <= port.cranes}
+    first = vessel.fixed.first_crane or 1 if vessel.fixed and port.crane_rule == "rail" else 1
+    return {q: hours for q, hours in vessel.handling_h.items() if first + q - 1 <= port.cranes}
 
 
 def first_start(port: Port, terminal: Terminal, vessel: Vessel, arrivals: str) -> float:
     """When the vessel could berth at this terminal in an empty port; infinity if never."""
-    start = next_open(port.entering, max(vessel.arrival_range(arrivals)[0], terminal.opens_h))
+    first, last = vessel.start_range(arrivals)
+    start = next_open(port.entering, max(first, terminal.opens_h))
+    if vessel.fixed and (at := vessel.fixed.position_m) is not None:
+        inside = at - port.offsets_m[terminal.name]
+        last = last if -1e-7 <= inside <= terminal.length_m - vessel.length_m + 1e-7 else -math.inf
     quickest = min(handling_options(port, vessel).values(), default=math.inf)
-    usable = terminal.fits(vessel) and vessel.teu <= terminal.max_teu and start <= terminal.closes_h + 1e-9
+    usable = (
+        terminal.fits(vessel)
+        and vessel.teu <= terminal.max_teu
+        and start <= min(terminal.closes_h, last) + 1e-9
+    )
     return start if usable and next_open(port.leaving, start + quickest) < math.inf else math.inf
 
 
@@ -28,10 +38,31 @@ def obstacles(instance: Instance, arrivals: str) -> list[str]:
         for v in instance.vessels
     }
     found = [_why_no_terminal(port, v, arrivals) for v in instance.vessels if not usable[v.name]]
-    return found or list(_cargo(instance, usable))
+    return found or list(_clashes(instance)) or list(_cargo(instance, usable))
+
+
+def _clashes(instance: Instance) -> Iterator[str]:
+    """Calls that are fixed on top of each other, or of a closure."""
+    taken = [(str(closed), closed) for closed in instance.port.closures or ()]
+    for v in instance.vessels:
+        if v.fixed and (left := v.fixed.position_m) is not None:
+            start = v.fixed.start_h
+            box = left, left + v.length_m, start, start + min(v.handling_h.values())
+            yield from (
+                f"{v} is fixed where it meets {what}" for what, other in taken if other.overlap(*box) > 1e-4
+            )
+            taken.append((f"{v}, which is fixed too", Closure(*box)))
 
 
 def _why_no_terminal(port: Port, vessel: Vessel, arrivals: str) -> str:
+    free = replace(vessel, fixed=None)
+    if vessel.fixed and any(first_start(port, t, free, arrivals) < math.inf for t in port.terminals):
+        start, first = vessel.fixed.start_h, free.start_range(arrivals)[0]
+        why = f"it cannot berth before {first:.5g} h"
+        if start >= first:
+            why = "no terminal with that place and those cranes can take it then"
+        return f"{vessel} is fixed at {start:.5g} h, but {why}"
+    vessel = free
     if vessel.terminals is not None:
         own = replace(port, terminals=[t for t in port.terminals if vessel.may_use(t)])
         reason = _why_no_terminal(own, replace(vessel, terminals=None), arrivals)
@@ -51,7 +82,7 @@ def _why_no_terminal(port: Port, vessel: Vessel, arrivals: str) -> str:
     if not roomy:
         most = max(t.max_teu for t in long)
         return f"{vessel} carries {vessel.teu:g} TEU; no terminal that it fits takes more than {most:g}"
-    arrival, closes = vessel.arrival_range(arrivals)[0], max(t.closes_h for t in roomy)
+    arrival, closes = vessel.start_range(arrivals)[0], max(t.closes_h for t in roomy)
     if arrival > closes:
         return (
             f"{vessel} cannot arrive before {arrival:.5g} h; the last terminal for it closes at {closes:g} h"

@@ -13,7 +13,9 @@ from typing import Any
 from ..files.scenario import Scenario
 from ..port.result import Result
 from ..port.values import InputError
+from ..studies.outlook import Outlook
 from ..studies.savings import Saving
+from .delays import changes_made, delay_parts, mending_parts, stress_rows
 from .figures import NAMES, PLANS, Row, account_rows, call_rows, plan_rows, saving_totals, standing, totals
 from .page import report
 
@@ -46,10 +48,10 @@ def export_results(suffix: str, scenario: Scenario, results: Sequence[Result]) -
     return _workbook(scenario, sheets | {"Totals": _side_by_side(figures)}, [*map(standing, results)])
 
 
-def export_saving(suffix: str, scenario: Scenario, found: Saving, extra: Sequence[Any] = ()) -> bytes:
-    """The content of a file about a saving. `extra` joins a report."""
-    if suffix == ".html":
-        return report(scenario, found, extra).encode()
+def export_saving(
+    suffix: str, scenario: Scenario, found: Saving, extra: Sequence[Any] = (), view: Outlook | None = None
+) -> bytes:
+    """The content of a file about a saving, in the `view` of the scenario's events. `extra` joins a report."""
     if suffix == ".json":
         plans = {"fixed": found.baseline} if found.basis != "history" else {}
         return (
@@ -57,6 +59,10 @@ def export_saving(suffix: str, scenario: Scenario, found: Saving, extra: Sequenc
             .dumps()
             .encode()
         )
+    view = view or Outlook(found)
+    found = view.saving
+    if suffix == ".html":
+        return report(scenario, found, [*mending_parts(view), *delay_parts(view), *extra]).encode()
     rows = {
         name: plan_rows(found.instance, getattr(found, name), found.scores[name]) for name in found.scores
     }
@@ -66,7 +72,20 @@ def export_saving(suffix: str, scenario: Scenario, found: Saving, extra: Sequenc
     sheets["Totals"] = _side_by_side(saving_totals(found))
     sheets["Drivers"] = _grid([driver._asdict() for driver in found.drivers])
     sheets["Account"] = _grid(account_rows(found.instance, found.just_in_time, scenario.settings.grid_co2))
-    words = [found.headline(), found.how(), found.footing(), found.second_figure()]
+    words = [
+        found.headline(),
+        found.how(),
+        found.footing(),
+        found.second_figure(),
+        *changes_made(view),
+        view.trouble,
+    ]
+    words += view.mended.summary().splitlines() if view.mended else []
+    if view.trials:
+        sheets["Delays"] = _side_by_side(stress_rows(view.trials))
+        words += [view.survival(), *view.trials["Baseline"].delays.describe()]
+    if tough := view.trials.get("Robust"):
+        sheets["Robust"] = _grid(plan_rows(tough.instance, tough.plan, tough.score))
     return _workbook(scenario, sheets, [line for line in words if line])
 
 

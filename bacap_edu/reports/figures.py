@@ -28,21 +28,23 @@ def _calendar(instance: Instance, call: Call) -> dict[str, datetime]:
     return {name: moment(instance, getattr(call, f"{name}_h")) for name in names}
 
 
-def _dated(instance: Instance, entry: Row, plan: Plan) -> Row:
+def dated(instance: Instance, entry: Row, plan: Plan) -> Row:
+    """A plan's entry, with calendar times in its calls."""
     for row, call in zip(entry["calls"], plan, strict=True):
         row.update({name: when.isoformat() for name, when in _calendar(instance, call).items()})
     return entry
 
 
-def _origin(instance: Instance) -> Row:
+def origin_of(instance: Instance) -> Row:
+    """The key for hour 0, if there is a calendar."""
     return {"origin": instance.origin.isoformat()} if instance.origin else {}
 
 
 def to_dict(result: Result) -> Row:
     """`Result.to_dict`, with calendar times beside the hours where the instance has them."""
-    data = result.to_dict() | _origin(result.instance)
+    data = result.to_dict() | origin_of(result.instance)
     for entry, plan in zip(data["plans"], result.plans, strict=True):
-        _dated(result.instance, entry, plan)
+        dated(result.instance, entry, plan)
     return data
 
 
@@ -58,7 +60,7 @@ def saving_dict(found: Saving, grid_co2: float | None) -> Row:
     for name, score in found.scores.items():
         plan = getattr(found, name)
         lines = account_rows(instance, plan, grid_co2)
-        plans[name] = _dated(instance, plan_data(plan, score), plan) | {"account": lines}
+        plans[name] = dated(instance, plan_data(plan, score), plan) | {"account": lines}
     return {
         "instance": instance.name,
         "basis": found.basis,
@@ -68,7 +70,7 @@ def saving_dict(found: Saving, grid_co2: float | None) -> Row:
         "drivers": [driver._asdict() for driver in found.drivers],
         "further": found.further and found.further._asdict(),
         **plans,
-        **_origin(instance),
+        **origin_of(instance),
         "doubts": instance.doubts,
         "notes": list(instance.notes),
     }

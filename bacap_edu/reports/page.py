@@ -159,9 +159,17 @@ def _account(found: Saving, grid_co2: float | None) -> Markup:
 
 
 def parts(
-    scenario: Scenario, found: Saving, periods: Sequence[Hours], extra: Sequence[Any] = (), status: str = ""
+    scenario: Scenario,
+    found: Saving,
+    periods: Sequence[Hours],
+    extra: Sequence[Any] = (),
+    status: str = "",
+    mending: Sequence[Any] = (),
 ) -> list[Any]:
-    """The whole page, with a chart of each plan for each of the periods. `extra` goes under the headline."""
+    """The whole page, with a chart of each plan for each of the periods.
+
+    `extra` goes under the headline, and `mending` under the first charts.
+    """
     instance, history = found.instance, found.basis == "history"
 
     def charts(shown: Instance, plan: Plan, title: str, judged: bool) -> list[Any]:
@@ -175,6 +183,7 @@ def parts(
         *extra,
         *([drivers_chart(found.drivers, found.saved.fuel_kg)] if found.saved.fuel_kg >= NOTHING_KG else []),
         *charts(instance, found.just_in_time, title, not history),
+        *mending,
         *[section("", "The list gives no positions on the quay, so these only keep the ships apart.")]
         * history,
         advice(found, "just_in_time"),
@@ -215,7 +224,7 @@ def report(scenario: Scenario, found: Saving, extra: Sequence[Any] = ()) -> str:
     cut = ["The charts show the weeks in which most changes."] * (
         len(periods) < len(weeks(plans_span(found)))
     )
-    return _document(scenario, parts(scenario, found, sorted(periods), [*extra, *cut]))
+    return document(_title(scenario), parts(scenario, found, sorted(periods), [*extra, *cut]))
 
 
 def without_baseline(result: Result, why: str) -> list[Any]:
@@ -227,18 +236,23 @@ def without_baseline(result: Result, why: str) -> list[Any]:
 
 def lone_report(scenario: Scenario, result: Result) -> str:
     """The report of a plan that has no baseline."""
-    return _document(
-        scenario, without_baseline(result, "No plan was found in which every ship keeps its ETA.")
+    return document(
+        _title(scenario), without_baseline(result, "No plan was found in which every ship keeps its ETA.")
     )
 
 
-def _document(scenario: Scenario, page: Sequence[Any]) -> str:
+def _title(scenario: Scenario) -> str:
+    return f"What just-in-time arrival would save: {scenario.base.name}"
+
+
+def document(title: str, page: Sequence[Any]) -> str:
+    """The parts as one file of HTML."""
     body = "\n".join(f'<div class="part">{to_html(part)}</div>' for part in page)
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta name="generator" content="bacap-edu report, version 1">
-<title>What just-in-time arrival would save: {escape(scenario.base.name)}</title>
-<style>@page {{ margin: 14mm; }} .part {{ margin: 8px 0; }}</style></head>
+<title>{escape(title)}</title>
+<style>@page {{ margin: 14mm; }} .part {{ margin: 8px 0; }}</style>{STYLE}</head>
 <body style="font-family:system-ui,sans-serif;max-width:1120px;margin:1em auto;padding:0 1em">
 {body}
 </body></html>

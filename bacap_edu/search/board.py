@@ -5,6 +5,7 @@ longest chain of neighbours on that side of it, its own included. A newcomer wit
 neighbours if left + q + right is at most the port's cranes. So no numbering that would work is ever missed.
 """
 
+from dataclasses import astuple
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,24 +20,27 @@ EPS = 1e-7
 Quantities = tuple[float, float, float, float, float]  # as `Weights` orders them
 
 
-def _record(floats: str, ints: str = "") -> np.dtype:
+def record_of(floats: str, ints: str = "") -> np.dtype:
+    """A NumPy record with these fields."""
     return np.dtype([(n, "f8") for n in floats.split()] + [(n, "i8") for n in ints.split()])
 
 
 # `first` and `last` bound the arrival. `aim` in slots.py sets the last five floats from the current weights.
+# `soonest` and `deadline` bound the start. A fixed call may have a `spot` (else -1), and so many cranes `under` its
+# first one and from there on (`over`).
 # The oils are kg an hour; shore power saves `engine_oil`, and `plugs` is 1 if any terminal for the ship has it.
-SHIP = _record(
+SHIP = record_of(
     "length due teu wait_cost late_cost preferred position_cost first last sails c0 c1m mu kw kwh "
-    "real anchor_oil berth_oil engine_oil plugs hurried relaxed wish wish_fuel floor",
-    "modes",
+    "real anchor_oil berth_oil engine_oil plugs soonest deadline spot hurried relaxed wish wish_fuel floor",
+    "modes under over",
 )
-MODE = _record("hours", "cranes")
-QUAY = _record("begin end opens closes min_teu max_teu shore cargo charge")
-CALL = _record(
+MODE = record_of("hours", "cranes")
+QUAY = record_of("begin end opens closes min_teu max_teu shore cargo charge")
+CALL = record_of(
     "start departure position anchor cost fuel kwh oil clean",
     "placed terminal mode cranes left right queued saved",
 )
-STATE = _record(
+STATE = record_of(
     "w_cost w_fuel w_energy w_oil w_clean cost fuel kwh oil clean longest_stay",
     "cranes rail timed placed journal queued random",
 )
@@ -58,6 +62,7 @@ class Board(NamedTuple):
     before: np.ndarray  # calls as they were before the move being tried
     journal: np.ndarray  # the vessels that this move has lifted
     work: np.ndarray  # scratch rows
+    closed: np.ndarray  # a row of metres from and to, and hours from and to, for each closure
 
 
 NEAR, RIGHTMOST, STACK, TRAIN = range(4)  # the rows of Board.work
@@ -74,11 +79,14 @@ def new_board(instance: Instance, arrivals: str) -> Board:
         fixed_kwh, real = v.engines.energy_kwh(0.0), v.machinery or Machinery(0, 0)
         oils = real.anchor_kg_per_h, real.berth_kg_per_h(), real.berth_kg_per_h() - real.berth_kg_per_h(True)
         plugs = any(t.shore_power and t.fits(v) for t in port.terminals)
+        spot = -1 if not v.fixed or v.fixed.position_m is None else v.fixed.position_m
+        crane = v.fixed and v.fixed.first_crane
         ships[i] = (
             *(v.length_m, v.due_h, v.teu, v.wait_cost, v.late_cost, v.preferred_m or 0, v.position_cost),
             *(*v.arrival_range(arrivals), v.sails_h, law.c0 * sails, law.c1 * (v.distance_nm or 0) ** law.mu),
             *(law.mu, v.engines.energy_kwh(1.0) - fixed_kwh, fixed_kwh, bool(v.machinery), *oils, plugs),
-            *(0, 0, 0, 0, 0, len(options[i])),
+            *(*v.start_range(arrivals), spot, 0, 0, 0, 0, 0, len(options[i])),
+            *((crane - 1, port.cranes - crane + 1) if crane and port.crane_rule == "rail" else (0, 0)),
         )
         modes[i, : len(options[i])] = [(hours, q) for q, hours in options[i].items()]
     quays = [
@@ -100,6 +108,7 @@ def new_board(instance: Instance, arrivals: str) -> Board:
         *(ships, modes, np.array(quays, QUAY), np.array(tariffs, float), entering, leaving, state),
         *(np.zeros(n, CALL), np.zeros(n, np.int64), np.zeros(n, CALL), np.zeros(n, np.int64)),
         np.zeros((4, n + 1), np.int64),
+        np.array([astuple(closed) for closed in port.closures or ()], float).reshape(-1, 4),
     )
 
 
@@ -337,7 +346,7 @@ def count_cranes(b: Board) -> None:
         call["queued"] = 0
         if call["placed"]:
             count = at_berth(b, call["start"], call["departure"])
-            left = right = 0
+            left, right = b.ships[i]["under"], max(b.ships[i]["over"] - call["cranes"], 0)
             for k in range(count):
                 other = b.calls[b.work[NEAR, k]]
                 left = max(left, other["left"] * (other["position"] < call["position"]))

@@ -13,7 +13,7 @@ from numba.core import caching
 F = TypeVar("F", bound=Callable[..., object])
 
 # Numba notices a change in a function's own file, but not in the files of those that it calls.
-_FILES = "board", "slots", "journal", "retime", "moves", "decoder", "caps", "single"
+_FILES = "board", "slots", "journal", "retime", "moves", "decoder", "caps", "single", "holding", "buffers"
 _STAMP = sha256(b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _FILES)).digest()
 _announced = False
 

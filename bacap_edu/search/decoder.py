@@ -40,10 +40,14 @@ BATCH, SHORT_BATCH = 100, 20  # moves between two looks at the clock; fewer wher
 
 
 @compiled
-def _decode(b: Board, genome: np.ndarray, order: np.ndarray) -> None:
+def decode(b: Board, genome: np.ndarray, order: np.ndarray) -> None:
+    """Vessels that are fixed go first: those with a place, and then those with only a time."""
     clear(b)
-    for i in order:
+    for n in range(3 * len(order)):
+        i = order[n % len(order)]
         ship, wish = b.ships[i], genome[i]
+        if n // len(order) != int(ship["deadline"] == inf) + int(ship["spot"] < 0):
+            continue
         ship["wish"] = min(max(wish[ARRIVAL], ship["first"]), ship["last"])
         ship["wish_fuel"] = fuel(b, i, ship["wish"])
         if not _grant(b, i, wish):
@@ -61,7 +65,7 @@ def _grant(b: Board, i: int, wish: np.ndarray) -> bool:
     position = b.quays[terminal]["begin"] + wish[POSITION]
     count_cranes(b)
     offer_quays(b, i, terminal)
-    start = open_from(b.entering, max(wish[START], b.ships[i]["first"]))
+    start = open_from(b.entering, min(max(wish[START], b.ships[i]["soonest"]), b.ships[i]["deadline"]))
     while open_from(b.leaving, start + hours) < inf:
         departure = open_from(b.leaving, start + hours)
         charge, _, spot, freed, _ = best_gap(b, i, cranes, start, departure, position, 1.0, 0.0)
@@ -152,7 +156,7 @@ class Decoder:
         zero = np.zeros(len(ships))
         room = (quays["end"] - quays["begin"]).max() - ships["length"]
         low = [ships["first"], zero, zero, modes["cranes"][:, 0] - 0.5, ships["first"]]
-        latest = ships["last"] + modes["hours"].max(axis=1)
+        latest = np.maximum(ships["last"], ships["soonest"]) + modes["hours"].max(axis=1)
         high = [latest, zero + len(quays), room, modes["cranes"].max(axis=1) + 0.5, ships["last"]]
         return np.column_stack(low), np.column_stack(high)
 
@@ -166,7 +170,7 @@ class Decoder:
             raise InputError(
                 f"A genome needs a row for each vessel, of finite numbers for {', '.join(GENES)}"
             )
-        _decode(self.board, genome, genome[:, START].argsort(kind="stable"))
+        decode(self.board, genome, genome[:, START].argsort(kind="stable"))
         return self._mend(REPAIR_MOVES * repair)
 
     def encode(self, plan: Plan) -> np.ndarray:
@@ -191,6 +195,7 @@ class Decoder:
         """Make a plan from nothing: each vessel, roughly in order of arrival, takes its best free slot."""
         ships, hours = self.board.ships, self.board.modes["hours"][:, 0]
         order = (ships["hurried"] + noise * hours * self.rng.normal(size=len(ships))).argsort(kind="stable")
+        order = order[(1 * (ships["deadline"] == inf) + (ships["spot"] < 0))[order].argsort(kind="stable")]
         clear(self.board)
         for first in range(0, len(order), BATCH):
             hasty = first > 0 and not left(self.deadline)

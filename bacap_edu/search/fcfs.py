@@ -26,7 +26,8 @@ def fcfs(instance: Instance, goal: Goal, time_limit: float | None, seed: int) ->
         )
         return Result(instance, "fcfs", "unknown", goal=goal, message=message)
     if plan is None:
-        message = "Serving in order of arrival runs into a closing time or a cargo bound. Try cat or search."
+        message = "Serving in order of arrival runs into a closing time, a cargo bound or a fixed call."
+        message += " Try cat or search."
     elif not goal.within_caps(evaluate(instance, plan)):
         message = "The first-come-first-served plan does not meet the caps. Try cat or search."
     else:
@@ -40,7 +41,9 @@ def first_come_plan(instance: Instance, time_limit: float | None = None) -> Plan
     Raises OutOfTime at the time limit.
     """
     deadline = time.perf_counter() + (time_limit or math.inf)
-    queue = sorted(instance.vessels, key=lambda v: v.eta_h)
+    queue = sorted(
+        instance.vessels, key=lambda v: (not v.fixed, not v.fixed or v.fixed.position_m is None, v.eta_h)
+    )
     calls: list[Call] = []
     untried = [_choices(instance.port, queue, calls, deadline)]
     retries = 0
@@ -78,8 +81,12 @@ def _choices(port: Port, queue: Sequence[Vessel], calls: Sequence[Call], deadlin
     ]
     untried = {q: list(usable) for q in handling_options(port, vessel)}
     moments = {vessel.eta_h, *(t.opens_h for t in usable), *(call.departure_h for _, _, call in coming)}
+    moments |= {closed.to_h for closed in port.closures or ()}
+    first, last = vessel.start_range("fixed")
     longest = max(handling_options(port, vessel).values(), default=0.0)
-    for start in sorted({next_open(port.entering, max(hour, vessel.eta_h)) for hour in moments} - {math.inf}):
+    for start in sorted({next_open(port.entering, max(hour, first)) for hour in moments} - {math.inf}):
+        if start > last + EPS:
+            return
         keep_to(deadline)
         while coming and coming[-1][2].start_h < next_open(port.leaving, start + longest):
             moored.append(coming.pop())
@@ -112,16 +119,26 @@ def _calls_at(
     others = [hull for hull in moored if hull[2].start_h < departure - EPS]
     gaps, low = [], 0.0
     for n, (left, right) in enumerate([*(hull[:2] for hull in others), (math.inf, math.inf)]):
-        if left - low >= vessel.length_m - EPS and (first := _free_crane(port, cranes, others, n, start)):
+        if left - low >= vessel.length_m - EPS and (
+            first := _free_crane(port, vessel, cranes, others, n, start)
+        ):
             gaps.append((low, left, first))
         low = max(low, right)
     offsets, wish = port.offsets_m, vessel.preferred_m or 0.0
+    closures = port.closures or ()
+    edges = [x for closed in closures for x in (closed.from_m - vessel.length_m, closed.to_m)]
     for t in terminals if gaps and departure < math.inf else []:
         spots = []
         for low, high, first in gaps:
             low, high = max(low, offsets[t.name]), min(high, offsets[t.name] + t.length_m) - vessel.length_m
+            if vessel.fixed and (at := vessel.fixed.position_m) is not None:
+                low, high = max(low, at), min(high, at)
             if low <= high + EPS and t.opens_h <= start <= t.closes_h + EPS:
-                spots.append((max(low, min(wish, high)), first))
+                spots += [
+                    (x, first)
+                    for x in (max(low, min(wish, high)), *(x for x in edges if low <= x <= high))
+                    if all(c.overlap(x, x + vessel.length_m, start, departure) <= EPS for c in closures)
+                ]
         if spots:
             position, first = min(spots, key=lambda spot: abs(spot[0] - wish))
             yield Call(
@@ -129,7 +146,9 @@ def _calls_at(
             )
 
 
-def _free_crane(port: Port, cranes: int, others: list[Hull], gap: int, start: float) -> int | None:
+def _free_crane(
+    port: Port, vessel: Vessel, cranes: int, others: list[Hull], gap: int, start: float
+) -> int | None:
     """The first crane for a vessel that lies in this gap between the others; None if too few are free."""
     calls = [call for _, _, call in others]
     if port.crane_rule == "pool":
@@ -140,4 +159,5 @@ def _free_crane(port: Port, cranes: int, others: list[Hull], gap: int, start: fl
         return 1 if busy + cranes <= port.cranes else None
     first = max((c.first_crane + c.cranes for c in calls[:gap]), default=1)
     stop = min((c.first_crane for c in calls[gap:]), default=port.cranes + 1)
-    return first if first + cranes <= stop else None
+    taken = vessel.fixed and vessel.fixed.first_crane or first
+    return taken if first <= taken <= stop - cranes else None

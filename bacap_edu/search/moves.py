@@ -42,6 +42,11 @@ def recreate(b: Board, limit: float, noise: float) -> None:
         other = below(b, n + 1)
         floors += b.ships[b.journal[n]]["floor"]
         b.journal[n], b.journal[other] = b.journal[other], b.journal[n]
+    front = 0
+    for n in range(count):  # a fixed call has only one slot, so it chooses first
+        if b.ships[b.journal[n]]["deadline"] < inf:
+            b.journal[n], b.journal[front] = b.journal[front], b.journal[n]
+            front += 1
     for n in range(count):
         i = b.journal[n]
         floors -= b.ships[i]["floor"]

@@ -55,9 +55,16 @@ def _room(b: Board, i: int, sign: float, hard: float) -> tuple[float, float]:
     """How far lifted vessel i can shift before it meets a hull or a window's edge; and before it meets anyone."""
     own, quay = b.calls[i], b.quays[b.calls[i]["terminal"]]
     if sign > 0:
-        hard = min(hard, quay["closes"] - own["start"])
+        hard = min(hard, min(quay["closes"], b.ships[i]["deadline"]) - own["start"])
     else:
-        hard = min(hard, own["start"] - max(quay["opens"], b.ships[i]["first"]))
+        hard = min(hard, own["start"] - max(quay["opens"], b.ships[i]["soonest"]))
+    for c in range(len(b.closed)):
+        gap = b.closed[c, 2] - own["departure"] if sign > 0 else own["start"] - b.closed[c, 3]
+        if (
+            gap > -EPS
+            and b.closed[c, 0] - b.ships[i]["length"] + EPS < own["position"] < b.closed[c, 1] - EPS
+        ):
+            hard = min(hard, gap)
     window = b.entering[window_at(b.entering, own["start"])]
     hard = min(hard, window[1] - own["start"] if sign > 0 else own["start"] - window[0])
     if sign > 0:

@@ -52,7 +52,8 @@ def aim(b: Board, i: int) -> None:
 def ideal_start(b: Board, i: int, hours: float) -> float:
     """When vessel i would berth in an empty port: in time to leave when due, unless that burns too much."""
     ship = b.ships[i]
-    return min(max(ship["due"] - hours, ship["hurried"]), ship["relaxed"])
+    ideal = min(max(ship["due"] - hours, ship["hurried"]), ship["relaxed"])
+    return min(max(ideal, ship["soonest"]), ship["deadline"])
 
 
 @inlined
@@ -79,22 +80,31 @@ def best_gap(
             b.work[NEAR, k] = b.work[NEAR, k - 1]
             k -= 1
         b.work[NEAR, k] = j
-    best, terminal, position = inf, -1, 0.0
+    best, terminal, position, ship = inf, -1, 0.0, b.ships[i]
+    for c in range(len(b.closed)):
+        if _shut(b, c, start, departure):
+            freed, blocked = min(freed, b.closed[c, 3]), max(blocked, b.closed[c, 2])
+    if not ship["soonest"] - EPS <= start <= ship["deadline"] + EPS:
+        return best, terminal, position, ship["soonest"] if start < ship["soonest"] else inf, blocked
     if not state["rail"] and _busiest(b, count, start) + cranes > state["cranes"]:
         return best, terminal, position, freed, blocked
-    b.work[RIGHTMOST, count] = 0
+    b.work[RIGHTMOST, count] = max(ship["over"] - cranes, 0)
     for k in range(count - 1, -1, -1):
         b.work[RIGHTMOST, k] = max(b.work[RIGHTMOST, k + 1], b.calls[b.work[NEAR, k]]["right"])
 
-    low, left, k = 0.0, 0, 0
+    low, left, k = 0.0, ship["under"], 0
     for gap in range(count + 1):
         high = b.calls[b.work[NEAR, gap]]["position"] if gap < count else inf
         if high - low >= length - EPS and left + cranes + b.work[RIGHTMOST, gap] <= state["cranes"]:
             while k < len(b.quays):
                 quay = b.quays[k]
                 first, last = max(low, quay["begin"]), min(high, quay["end"]) - length
+                if ship["spot"] >= 0:
+                    first, last = max(first, ship["spot"]), min(last, ship["spot"])
                 if first <= last + EPS and quay["opens"] - EPS <= start <= quay["closes"] + EPS:
                     spot = max(first, min(wish + lean, last))
+                    if len(b.closed):
+                        spot = _open_spot(b, spot, first, last, length, start, departure)
                     charge = quay["charge"] + per_metre * abs(spot - wish)
                     if charge < best:
                         best, terminal, position = charge, k, spot
@@ -105,6 +115,28 @@ def best_gap(
             j = b.work[NEAR, gap]
             low, left = max(low, high + b.ships[j]["length"]), max(left, b.calls[j]["left"])
     return best, terminal, position, freed, blocked
+
+
+@inlined
+def _shut(b: Board, c: int, start: float, departure: float) -> bool:
+    return b.closed[c, 2] < departure - EPS and b.closed[c, 3] > start + EPS
+
+
+@compiled
+def _open_spot(
+    b: Board, wish: float, first: float, last: float, length: float, start: float, departure: float
+) -> float:
+    """The position from `first` to `last` that is nearest the wish and clear of closures; infinity if none is."""
+    best = inf
+    for n in range(-1, 2 * len(b.closed)):
+        spot = wish if n < 0 else b.closed[n >> 1, 1] if n & 1 else b.closed[n >> 1, 0] - length
+        clear = first - EPS <= spot <= last + EPS and abs(spot - wish) < abs(best - wish)
+        for c in range(len(b.closed)):
+            if _shut(b, c, start, departure) and b.closed[c, 0] - length + EPS < spot < b.closed[c, 1] - EPS:
+                clear = False
+        if clear:
+            best = spot
+    return best
 
 
 @compiled
@@ -167,13 +199,14 @@ def _earlier(b: Board, i: int, start: float, hours: float, blocked: float) -> fl
 @inlined
 def _not_after(b: Board, i: int, hour: float) -> float:
     start = open_until(b.entering, hour)
-    return max(start, b.ships[i]["first"]) if start >= b.ships[i]["first"] - EPS / 2 else -inf
+    first = max(b.ships[i]["first"], b.ships[i]["soonest"])
+    return max(start, first) if start >= first - EPS / 2 else -inf
 
 
 @inlined
 def _unhurried(b: Board, i: int, start: float, latest: float) -> float:
     """A vessel that would sit at its berth until the channel opens may as well come later, up to `latest`."""
-    if latest <= start + EPS:
+    if min(latest, b.ships[i]["deadline"]) <= start + EPS:
         return start
     best = balance(b, i, weigh(b, (0.0, 0.0, b.ships[i]["kw"], b.ships[i]["berth_oil"], 0.0)))
     return max(start, open_until(b.entering, min(best, latest)))
@@ -216,7 +249,7 @@ def insert_near(
         if forced >= 0 and m != forced:
             continue
         hours, cranes = b.modes[i, m]["hours"], b.modes[i, m]["cranes"]
-        ideal = min(ideal_start(b, i, hours), max(by, ship["first"]))
+        ideal = min(ideal_start(b, i, hours), max(by, ship["first"], ship["soonest"]))
         start, forward, blocked_at_ideal = open_from(b.entering, ideal), True, ideal + hours
         while True:
             if abs(start) < inf and timing(b, i, start, start + hours) + cheapest <= best:

@@ -40,7 +40,8 @@ def _approaches(instance: Instance, baseline: Plan) -> dict[str, _Approach]:
     vessels, found = {v.name: v for v in instance.vessels}, {}
     for call in baseline:
         v = vessels[call.vessel]
-        if v.distance_nm is not None and (room_h := min(call.start_h, v.latest_h) - call.arrival_h) > 1e-9:
+        room_h = min(call.start_h, v.latest_h) - call.arrival_h
+        if v.distance_nm is not None and not v.arrived and room_h > 1e-9:
             voyage = v.speed_kn(call.arrival_h), call.arrival_h - v.sails_h
             found[v.name] = _Approach(v.law, *voyage, v.min_speed_kn, room_h, _anchor_kg_per_h(v))
     return found

@@ -44,7 +44,8 @@ class Saving:
     """The `baseline`, the same berths reached `just_in_time`, and a `replanned` port (None if there is none).
 
     `basis` is "history" if the baseline is what happened, "optimal" if it is the proven best plan with ETAs kept,
-    and "feasible" if it is the best found. `rivals` are other baselines that cost nearly as little.
+    "feasible" if it is the best found, and "mended" after events.
+    `rivals` are other baselines that cost nearly as little.
     """
 
     instance: Instance
@@ -157,6 +158,7 @@ class Saving:
                 * bool(gaps)
             )
         proof = "proven optimal" if self.basis == "optimal" else "the best found, not proven optimal"
+        proof = "mended after the changes" if self.basis == "mended" else proof
         return f"The baseline is the berth plan in which every ship keeps its ETA ({proof}). {self._port()}"
 
     def _port(self) -> str:

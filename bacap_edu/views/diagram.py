@@ -19,8 +19,10 @@ KEY = CLASS_COLOURS | {
     "slower at sea": "#0072B2",
     "late": "#8B0A50",
     "no berthing": "#DDDDDD",
+    "closed": "#8C8C8C",
     "may enter": "#0072B2",
     "may leave": "#CC79A7",
+    "fixed": "#000000",
     "breaks a rule": "#E60000",
 }
 CHARACTER_PX = 6.2
@@ -100,8 +102,8 @@ def berth_chart(
         if late_h > 1e-3:
             bar = min(5 * metres, vessel.length_m / 5)
             marks.append(_box(max(vessel.due_h, call.start_h), call.departure_h, low, low + bar, "late"))
-        if call.vessel in broken:
-            marks.append({**box, "series": "breaks a rule"})
+        if call.vessel in broken or vessel.fixed:
+            marks.append({**box, "series": "breaks a rule" if call.vessel in broken else "fixed"})
         shown = max(call.start_h, hours[0]), min(call.departure_h, hours[1])
         size = (shown[1] - shown[0]) * hour_px, vessel.length_m / metres
         lines, upright = _label(call.vessel, _cranes(instance, call) if judged else "", *size)
@@ -149,7 +151,7 @@ def berth_chart(
         (
             outlines,
             lambda c: c.mark_rect(filled=False, strokeWidth=2.5, **quiet).encode(
-                **point, x2="x2:Q", y2="y2:Q", stroke=alt.value(KEY["breaks a rule"])
+                **point, x2="x2:Q", y2="y2:Q", stroke=alt.Stroke("series:N", scale=key, legend=None)
             ),
         ),
         (
@@ -188,6 +190,8 @@ def _ground(instance: Instance, hours: Any, metres: float) -> Iterator[Row]:
         for begin, end in (hours[0], terminal.opens_h), (terminal.closes_h, hours[1]):
             if begin < end:
                 yield _box(begin, end, low, low + terminal.length_m, "no berthing")
+    for closed in port.closures or ():
+        yield _box(closed.from_h, closed.to_h, closed.from_m, closed.to_m, "closed")
     for lane, name, windows in (2, "may enter", port.entering), (8, "may leave", port.leaving):
         for opens, closes in windows:
             if closes >= hours[0] and opens <= hours[1]:

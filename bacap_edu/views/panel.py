@@ -21,7 +21,7 @@ _LOOK = {"style": {"description_width": "165px"}, "layout": {"width": "385px"}}
 
 
 class Screen(anywidget.AnyWidget):
-    """A page of HTML that fades while it is out of date, and reports clicks on the points of a front."""
+    """A page of HTML that fades while it is out of date, and reports clicks on a front's points and on calls."""
 
     _esm = """
     export default { render({ model, el }) {
@@ -32,8 +32,10 @@ class Screen(anywidget.AnyWidget):
       model.on("change:html", fill);
       model.on("change:busy", fade);
       page.addEventListener("click", (event) => {
-        const found = /(?:^|; )Plan: (\\d+)/.exec(event.target.getAttribute("aria-label") || "");
-        if (found) model.send({ plan: Number(found[1]) });
+        const label = event.target.getAttribute("aria-label") || "";
+        const found = /(?:^|; )Plan: (\\d+)/.exec(label);
+        if (label.includes(" m: arrives ")) model.send({ call: label });
+        else if (found) model.send({ plan: Number(found[1]) });
       });
       fill();
       fade();
@@ -111,8 +113,12 @@ class Panel:
             if control.has_trait("continuous_update"):
                 control.continuous_update = not slow
             control.observe(lambda _: self.refresh(), "value")
-        if click:
-            self.screen.on_msg(lambda _, message, __: setattr(controls[click], "value", message["plan"]))
+
+        def clicked(_: Any, sent: dict[str, Any], __: Any) -> None:
+            if click and "plan" in sent:
+                controls[click].value = sent["plan"]
+
+        self.screen.on_msg(clicked)
         row = widgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
         self.widget = widgets.VBox([row, self.screen])
         self.refresh()

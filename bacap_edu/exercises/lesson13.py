@@ -1,0 +1,149 @@
+"""Exercises of lesson 13, when ships are late."""
+
+from random import Random
+from typing import Any
+
+import numpy as np
+import pulp
+
+from ..port.checker import check
+from ..port.instance import Instance
+from ..port.plan import Call, Plan
+from .cases import crowded, uneven, with_each
+from .checks import same_function
+from .exercise import Exercise
+from .models import Reading, whole_model
+
+
+def slack(boxes: list[tuple[float, float, float, float]], n: int) -> float:
+    _, end, left, right = boxes[n]
+    gaps = [b[0] - end for b in boxes if b[0] >= end and b[2] < right and left < b[3]]
+    return min(gaps, default=np.inf)
+
+
+def best_buffer(overruns: list[float], hourly: float, price: float) -> float:
+    def cost(b: float) -> float:
+        return hourly * b + (hourly + price) * sum(max(x - b, 0) for x in overruns) / len(overruns)
+
+    return min(sorted([0, *(x for x in overruns if x > 0)]), key=cost)
+
+
+def cvar(costs: list[float], tail: float) -> float:
+    left, total = tail * len(costs), 0.0
+    for cost in sorted(costs, reverse=True):
+        total += cost * min(left, 1)
+        left = max(left - 1, 0)
+    return total / (tail * len(costs))
+
+
+def promise_model(port: Instance, hours: list[list[float]], allowed: int) -> Any:
+    problem, ships, M = pulp.LpProblem("promise", pulp.LpMinimize), port.vessels, 200
+    planned = [problem.add_variable(f"planned_{i}", v.eta_h) for i, v in enumerate(ships)]
+    for i, v in enumerate(ships[:-1]):
+        problem += planned[i + 1] >= planned[i] + min(v.handling_h.values())
+    broken, cost = [], 0
+    for s, row in enumerate(hours):
+        broken.append(problem.add_variable(f"broken_{s}", cat="Binary"))
+        free = 0
+        for i, v in enumerate(ships):
+            start = problem.add_variable(f"start_{i}_{s}")
+            problem += start >= planned[i]
+            problem += start >= free
+            problem += start <= planned[i] + 1 + M * broken[s]
+            free = start + row[i]
+            cost += v.wait_cost * (start - v.eta_h) / len(hours)
+    problem += pulp.lpSum(broken) <= allowed
+    problem += cost
+    return problem, planned
+
+
+def _week(seed: int, allowed: int, etas: list[float]) -> tuple[Instance, list[list[float]], int]:
+    rng, port = Random(seed), with_each(uneven(crowded(seed, quay_m=250), seed), eta_h=etas)
+    usual = [min(v.handling_h.values()) for v in port.vessels]
+    return port, [[round(h * (0.6 + rng.random()), 1) for h in usual] for _ in range(6)], allowed
+
+
+def _promises(port: Instance, hours: list[list[float]], allowed: int, planned: list[float]) -> Reading:
+    calls = []
+    for v, start in zip(port.vessels, planned, strict=True):
+        ((cranes, usual),) = v.handling_h.items()
+        calls.append(Call(v.name, "Quay", 0, v.eta_h, start, start + usual, cranes))
+    faults, cost, broken = [str(fault) for fault in check(port, Plan(calls))], 0.0, 0
+    if planned != sorted(planned):
+        faults.append("the vessels are not planned in the order of the list")
+    for row in hours:
+        free, worst = 0.0, 0.0
+        for v, promised, work in zip(port.vessels, planned, row, strict=True):
+            start = max(free, promised)
+            free, worst = start + work, max(worst, start - promised)
+            cost += v.wait_cost * (start - v.eta_h) / len(hours)
+        broken += worst > 1 + 1e-3
+    if broken > allowed:
+        faults.append(f"the promise is broken in {broken} scenarios, and only {allowed} may break it")
+    return Plan(calls), faults, cost
+
+
+_BOXES = [(0, 6, 0, 200), (8.5, 12, 150, 300), (6, 9, 300, 400), (14, 20, 0, 150), (9, 11, 320, 450), (1, 5.25, 200, 310)]
+
+room = Exercise(
+    same_function(
+        slack,
+        [*((_BOXES, n) for n in range(6)), ([(0, 2, 100, 200), (3, 4, 0, 100), (4.5, 6, 120, 130)], 0)],
+        what="the slack",
+    ),
+    hints=[
+        "Only calls that begin at or after this one's end, and that share quay with it, can be held up.",
+        "Hulls that merely touch share no quay. Take the smallest gap in time.",
+    ],
+    solution=slack,
+)
+
+buffer = Exercise(
+    same_function(
+        best_buffer,
+        [
+            ([3, -1, 0.5, 8, 2], 200, 500),
+            ([4.25, 1, 2, 9, 0.25, 6.5, 3], 300, 100),
+            ([-2, -1, -0.5, 4], 100, 150),
+            ([1, 2, 3, 4], 100, 100),
+            ([5, 7.5], 400, 0),
+            ([0.5, 0.75, -3], 100, 150),
+            ([2, 40, 3], 10, 900),
+        ],
+        what="the buffer",
+    ),
+    hints=[
+        "With a sample, the cost is made of straight pieces, which bend only at the overruns.",
+        "So try 0 and each positive overrun, from the smallest up. np.quantile interpolates, and will be a little off.",
+    ],
+    solution=best_buffer,
+)
+
+worst = Exercise(
+    same_function(
+        cvar,
+        [([5, 1, 9, 3], 0.5), ([10, 40, 20, 30, 35.5], 0.3), ([7, 2, 4], 1), ([-3, -8.5], 0.1), ([6, 6, 1], 0.9)],
+        what="the CVaR",
+    ),
+    hints=[
+        "The tail holds tail * len(costs) scenarios, which need not be a whole number.",
+        "Go down from the dearest. The last one counts only with the fraction that is left.",
+    ],
+    solution=cvar,
+)
+
+promise = Exercise(
+    whole_model(
+        promise_model,
+        [_week(1, 1, [0.5, 2, 3.25, 30]), _week(2, 0, [0, 1, 22.5]), _week(3, 4, [0, 0.5, 1, 2]), _week(4, 2, [3, 0, 9])],
+        ["planned"],
+        _promises,
+    ),
+    hints=[
+        "The first stage is one planned start for each vessel. The second is a real start for each vessel and scenario.",
+        "The order is given, so a real start needs just two lower bounds, and no big-M.",
+        "Give each scenario a binary that is 1 if the promise may be broken in it. At most `allowed` of them are 1.",
+        "For every vessel and scenario: real start <= planned start + 1 + M * that binary.",
+    ],
+    solution=promise_model,
+)

@@ -1,0 +1,348 @@
+"""The search for a robust plan. The board proposes places and an order, and scenarios set the times and judge.
+
+While the places change, each start gets a newsvendor's buffer. The best layouts then have each time tuned.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy import inf
+
+from ..port.goal import Goal
+from ..port.instance import Instance
+from ..port.plan import Call, Plan
+from .board import (
+    EPS,
+    Board,
+    below,
+    count_cranes,
+    fuel,
+    open_from,
+    open_until,
+    uniform,
+    value,
+    violation,
+    weigh,
+)
+from .compiled import compiled, inlined
+from .decoder import CRANES, POSITION, START, TERMINAL, Decoder, decode, read
+from .holding import Hold, cleared, link, play, reopening, serve
+from .moves import step
+from .slots import ideal_start
+
+LEAN = 5  # a column after the genome's: how far a vessel's cranes lie from those in front of it
+HOT, COLD = 0.2, 0.005  # as shares of what the average vessel costs above its floor
+DOWNSTREAM = 1.3  # an hour of buffer costs so many times the vessel's own hour, since others move too
+GUIDED = 0.6  # the share of moves that are the board's own, and not blind
+CHUNK = 200
+
+
+class Risk(NamedTuple):
+    """What is minimised: the mean of the worst `tail` of the first `runs` scenarios, at a `price` for knock-on."""
+
+    price: float
+    tail: float
+    runs: int
+    worst: np.ndarray  # scratch
+
+
+@compiled
+def _worth(b: Board, h: Hold, risk: Risk) -> float:
+    """What has been played, with the tariffs, the positions and the fuel at sea."""
+    certain, kept, summed = 0.0, max(1, round(risk.tail * risk.runs)), 0.0
+    for i in range(len(b.ships)):
+        ship, call, kg = b.ships[i], b.calls[i], fuel(b, i, h.calls[i]["arrival"])
+        fee = b.tariffs[i, call["terminal"]] + ship["position_cost"] * abs(
+            call["position"] - ship["preferred"]
+        )
+        certain += weigh(b, (fee, kg, 0.0, 0.0, ship["real"] * kg))
+    if kept == risk.runs:
+        for s in range(kept):
+            summed += h.total[s]
+        return certain + summed / kept
+    for s in range(risk.runs):
+        k = min(s, kept)
+        while k > 0 and risk.worst[k - 1] < h.total[s]:
+            risk.worst[k] = risk.worst[k - 1]
+            k -= 1
+        risk.worst[k] = h.total[s]
+    for k in range(kept):
+        summed += risk.worst[k]
+    return certain + summed / kept
+
+
+@compiled
+def _number_cranes(b: Board, h: Hold, genome: np.ndarray, order: np.ndarray) -> None:
+    """From the left, each vessel takes the cranes that would stand in front of it if they were evenly spread."""
+    count_cranes(b)
+    cranes = b.state[0]["cranes"]
+    for k in range(len(order)):
+        i = order[k]
+        while k > 0 and b.calls[order[k - 1]]["position"] > b.calls[i]["position"]:
+            order[k] = order[k - 1]
+            k -= 1
+        order[k] = i
+    for k in range(len(order)):
+        i = order[k]
+        own, held = b.calls[i], h.calls[i]
+        middle = (held["left"] + held["right"]) / 2 / b.quays[-1]["end"]
+        first = round(middle * cranes - own["cranes"] / 2 + genome[i, LEAN]) + 1
+        first = max(min(first, cranes - own["right"] + 1), b.ships[i]["under"] + 1)
+        for m in range(k):
+            other = b.calls[order[m]]
+            if other["start"] < own["departure"] - EPS and own["start"] < other["departure"] - EPS:
+                first = max(first, h.calls[order[m]]["crane"] + other["cranes"])
+        held["crane"] = first if b.state[0]["rail"] else 1
+
+
+@inlined
+def _time(b: Board, h: Hold, i: int) -> bool:
+    """Plan vessel i as near its wish as the rules and those ahead of it allow. False if that is too late."""
+    held, ship, quay = h.calls[i], b.ships[i], b.quays[b.calls[i]["terminal"]]
+    last = min(quay["closes"], ship["deadline"])
+    hour = max(open_until(b.entering, min(held["wish"], last)), ship["soonest"], quay["opens"])
+    for n in range(held["count"]):
+        hour = max(hour, h.calls[h.ahead[i, n]]["departure"])
+    while True:
+        held["start"] = open_from(b.entering, hour)
+        held["departure"] = open_from(b.leaving, held["start"] + held["work"])
+        hour = reopening(h, held["left"], held["right"], held["start"], held["departure"])
+        if hour <= held["start"]:
+            return held["start"] <= last + EPS and held["departure"] < inf
+
+
+@inlined
+def _quantile(h: Hold, i: int, runs: int, low: float, share: float) -> float:
+    """The hour by which the way is clear in this share of the scenarios, or `low` if that is later."""
+    high, clear = low, 0
+    for s in range(runs):
+        clear += h.start[i, s] <= low
+    if clear >= share * runs:
+        return low
+    for s in range(runs):
+        high = max(high, h.start[i, s])
+    for _ in range(9):
+        middle, clear = (low + high) / 2, 0
+        for s in range(runs):
+            clear += h.start[i, s] <= middle
+        low, high = (low, middle) if clear >= share * runs else (middle, high)
+    return high
+
+
+@compiled
+def _shaped(b: Board, h: Hold, risk: Risk, genome: np.ndarray, order: np.ndarray, buffered: bool) -> float:
+    """Copy the board's layout into the hold, give it times, and return its worth."""
+    for i in range(len(b.ships)):
+        call, held = b.calls[i], h.calls[i]
+        held["left"], held["right"] = call["position"], call["position"] + b.ships[i]["length"]
+        held["start"], held["departure"], held["cranes"] = call["start"], call["departure"], call["cranes"]
+        held["work"] = b.modes[i, call["mode"]]["hours"]
+    _number_cranes(b, h, genome, order)
+    link(h)
+    for s in range(risk.runs):
+        h.total[s] = 0.0
+    for i in h.order:
+        held, ship = h.calls[i], b.ships[i]
+        cleared(h, i, risk.runs)
+        held["wish"] = held["start"]
+        if buffered:
+            soon = min(held["start"], ideal_start(b, i, held["work"]))
+            hourly = held["wait"] + held["idle"] + held["late"] * (held["departure"] >= held["due"] - EPS)
+            share = risk.price / (risk.price + DOWNSTREAM * hourly + EPS)
+            held["wish"] = _quantile(h, i, risk.runs, soon, share)
+        if not _time(b, h, i):
+            return inf
+        held["arrival"] = min(held["start"], ship["wish"], max(b.calls[i]["start"], ship["relaxed"]))
+        serve(h, i, risk.runs, risk.price)
+    return _worth(b, h, risk)
+
+
+@compiled
+def shape(b: Board, h: Hold, risk: Risk, genome: np.ndarray, order: np.ndarray) -> float:
+    """`_shaped`, without buffers if a closing time or a fixed call leaves no room for them."""
+    worth = _shaped(b, h, risk, genome, order, risk.runs > 0)
+    return worth if worth < inf else _shaped(b, h, risk, genome, order, risk.runs < 0)
+
+
+@compiled
+def _lay(b: Board, genome: np.ndarray, order: np.ndarray) -> None:
+    for k in range(len(order)):
+        i = order[k]
+        while k > 0 and genome[order[k - 1], START] > genome[i, START]:
+            order[k] = order[k - 1]
+            k -= 1
+        order[k] = i
+    decode(b, genome, order)
+
+
+@inlined
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for i in range(source.shape[0]):
+        for gene in range(source.shape[1]):
+            target[i, gene] = source[i, gene]
+
+
+@compiled
+def _redraw(b: Board, genome: np.ndarray, by_start: np.ndarray) -> None:
+    """Change a wish or two blindly: the turn, the place or the cranes of a vessel, or swap it with a neighbour."""
+    k = below(b, len(genome))
+    i, j = by_start[k], by_start[min(max(k + below(b, 9) - 4, 0), len(genome) - 1)]
+    how = uniform(b)
+    if how < 0.15:
+        genome[i, LEAN] += below(b, 5) - 2
+    elif how < 0.25:
+        genome[i, CRANES] = b.modes[i, below(b, b.ships[i]["modes"])]["cranes"]
+    elif how < 0.45:
+        for gene in (START, TERMINAL, POSITION):
+            if uniform(b) < 0.7:
+                genome[i, gene], genome[j, gene] = genome[j, gene], genome[i, gene]
+    else:
+        if how < 0.75:
+            genome[i, START] = genome[j, START] + 0.02 * (uniform(b) - 0.5) if i != j else 0.0
+        if how > 0.55:
+            if uniform(b) < 0.4:
+                genome[i, TERMINAL] = below(b, len(b.quays))
+            quay, length, spot = b.quays[int(genome[i, TERMINAL])], b.ships[i]["length"], below(b, 5)
+            spots = (0.0, quay["end"], b.ships[i]["preferred"], b.calls[j]["position"] - length)
+            beside = b.calls[j]["position"] + b.ships[j]["length"]
+            genome[i, POSITION] = (spots[spot] if spot < 4 else beside) - quay["begin"]
+
+
+@compiled
+def _anneal(
+    b: Board, h: Hold, risk: Risk, heat: float, genomes: np.ndarray, orders: np.ndarray, worths: np.ndarray
+) -> None:
+    """A chunk of moves. The genomes and their worths are the walker's, the best one, and a trial."""
+    now, best, trial = genomes[0], genomes[1], genomes[2]
+    floor, laid = 0.0, False
+    for i in range(len(now)):
+        floor += b.ships[i]["floor"]
+    for _ in range(CHUNK):
+        temperature = heat * max(worths[0] - floor, 0.0) / len(now)
+        _copy(now, trial)
+        if uniform(b) < GUIDED:
+            if not laid:
+                _lay(b, now, orders[0])
+            before, laid = value(b), True
+            if not step(b, 8 * temperature + 1e-9 * before):
+                continue
+        else:
+            _redraw(b, trial, orders[0])
+            if uniform(b) < 0.3:
+                _redraw(b, trial, orders[0])
+            _lay(b, trial, orders[0])
+        laid = False
+        if violation(b) == 0:
+            read(b, trial)
+            worth = shape(b, h, risk, trial, orders[1])
+            if worth <= worths[0] - temperature * math.log(uniform(b)):
+                _copy(trial, now)
+                worths[0], laid = worth, True
+                if worth < worths[1]:
+                    _copy(trial, best)
+                    worths[1] = worth
+
+
+@compiled
+def _retimed(b: Board, h: Hold, risk: Risk) -> float:
+    for i in h.order:
+        if not _time(b, h, i) or h.calls[i]["arrival"] > h.calls[i]["start"] + EPS:
+            return inf
+    play(h, risk.runs, risk.price)
+    return _worth(b, h, risk)
+
+
+@compiled
+def _tune(b: Board, h: Hold, risk: Risk, i: int, hours: float, worth: float) -> float:
+    """Move vessel i's start, its arrival or both by these hours, either way, for as long as that pays."""
+    held, ship = h.calls[i], b.ships[i]
+    for way in range(6 if ship["first"] < ship["last"] else 2):
+        shift, gained = hours if way & 1 else -hours, True
+        while gained:
+            wish, arrival = held["wish"], held["arrival"]
+            if way < 4:
+                held["wish"] = max(wish + shift, ship["soonest"])
+            if way >= 2:
+                held["arrival"] = min(max(arrival + shift, ship["first"]), ship["last"])
+            moved = held["wish"] != wish or held["arrival"] != arrival
+            tried = _retimed(b, h, risk) if moved else inf
+            gained = tried < worth - 1e-9
+            if gained:
+                worth = tried
+            else:
+                held["wish"], held["arrival"] = wish, arrival
+    return worth
+
+
+@compiled
+def _wish_as_planned(b: Board, h: Hold, slack: bool) -> None:
+    """A vessel that is pushed by those ahead wishes for that hour or, with `slack`, is free to follow them back."""
+    for i in h.order:
+        _time(b, h, i)
+    for i in h.order:
+        held = h.calls[i]
+        held["wish"] = held["start"]
+        for n in range(held["count"] * slack):
+            if h.calls[h.ahead[i, n]]["departure"] > held["start"] - EPS:
+                held["wish"] = held["arrival"]
+
+
+class Buffers:
+    """Searches in one hold. Its first `few` scenarios judge layouts, and all of them tune the times."""
+
+    def __init__(
+        self, instance: Instance, goal: Goal, hold: Hold, price: float, tail: float, few: int, seed: int
+    ) -> None:
+        self.decoder, self.hold, runs = Decoder(instance, goal.arrivals, seed), hold, len(hold.total)
+        self.weights = goal.weights
+        self.quick, self.careful = (
+            Risk(float(price), float(tail), n, np.zeros(n + 1)) for n in (min(few, runs), runs)
+        )
+        self.orders = np.tile(np.arange(len(instance.vessels)), (2, 1))
+
+    def layout(self, plan: Plan) -> np.ndarray:
+        """A plan as a genome, with the column LEAN."""
+        self.decoder.decode(self.decoder.encode(plan))
+        self.decoder.aim(self.weights)
+        return np.column_stack([self.decoder.genome(), np.zeros(len(plan))])
+
+    def worth(self, genome: np.ndarray, risk: Risk) -> float:
+        """Lay out the genome with buffers."""
+        board = self.decoder.board
+        _lay(board, genome, self.orders[0])
+        return shape(board, self.hold, risk, genome, self.orders[1]) if violation(board) == 0 else inf
+
+    def improved(self, genome: np.ndarray, moves: int) -> np.ndarray:
+        """The best layout met in one cooling."""
+        genomes, worths = np.stack([genome] * 3), np.full(2, self.worth(genome, self.quick))
+        for share in np.linspace(0, 1, max(2, moves // CHUNK)):
+            heat = HOT * (COLD / HOT) ** share
+            _anneal(self.decoder.board, self.hold, self.quick, heat, genomes, self.orders, worths)
+        return genomes[1]
+
+    def tuned(self, genome: np.ndarray, sweeps: int) -> Plan | None:
+        """The layout with its times tuned, in ever smaller steps."""
+        board, h = self.decoder.board, self.hold
+        if (worth := self.worth(genome, self.careful)) == inf:
+            return None
+        for n, hours in enumerate(np.geomspace(0.25, 0.004, sweeps) * np.median(h.calls["work"])):
+            _wish_as_planned(board, h, n % 2 == 1)
+            for i in h.order.tolist():
+                worth = _tune(board, h, self.careful, i, hours, worth)
+        _wish_as_planned(board, h, False)
+        return Plan(
+            [
+                Call(
+                    *(c.vessel, c.terminal, c.position_m),
+                    *(
+                        min(held["arrival"], held["start"]),
+                        held["start"],
+                        held["departure"],
+                        c.cranes,
+                        held["crane"],
+                    ),
+                )
+                for c, held in zip(self.decoder.plan(), h.calls, strict=True)
+            ]
+        )
