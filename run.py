@@ -32,7 +32,7 @@ TOOLS = {
     "bench": ["-m", "benchmarks"],
 }
 EXTRAS = {"test": "test", "refresh": "test", "course": "teach"}
-COMPILE = "import bacap_edu as b; b.solve(b.load('one-quay'))"
+COMPILE = "import bacap_edu as b; b.solve(port := b.load('one-quay')); b.robust(port)"
 
 
 def say(words: str) -> None:

@@ -24,6 +24,7 @@ NAMES = [
     "panels",
     "explorer",
     "saving",
+    "delays",
 ]
 
 if __name__ == "__main__":

@@ -96,7 +96,7 @@ CLAIMS = {
     9: {
         "Diversity and SNS applaud": "'diversity, sns' in spoil(20, 0)[1]",
         "MID and RAS applaud": "'mid, ras' in spoil(0, 2)[1]",
-        "the two pictures are much alike": "min(figures(effects_of(m)[1])[0] for m in factors) > 0.75",
+        "the two lines are much alike": "min(figures(effects_of(m)[1])[0] for m in factors) > 0.75",
         "each does best with a population of 20": "{t.best['population'] for t in tunings.values()} == {20}",
         "always falls short of its prediction": "(confirmed.sn_db.tuned < confirmed.predicted_sn_db.tuned).all()",
         "in three of the four trials": "(confirmed.sn_db.tuned > confirmed.sn_db.defaults).sum() == 3",
@@ -107,6 +107,9 @@ CLAIMS = {
             "stats.f_oneway(means.mosa, means.nsga2).pvalue > 0.05 > stats.wilcoxon(means.mosa - means.nsga2).pvalue",
         "about 2% more hypervolume": "near(verdict(study).iloc[0, 0], 2, 0.3)",
         "but by under 0.3%": "0 < verdict(study).to.raw_mid < 0.3",
+        "on the small ones there is next to none":
+            "(d := study.pivot_table('hypervolume', 'vessels', 'method').diff(axis=1).nsga2)"
+            ".loc[:20].abs().max() < 0.02 < -d.loc[35:].mean()",
         "Nothing else is decided":
             "list(verdict(study).query('`corrected p` < 0.05').index) == ['hypervolume', 'raw_mid']",
         "MOSA's lead more than doubles": "verdict(stored_comparison()).iloc[0, 0] > 2 * verdict(study).iloc[0, 0]",
@@ -145,6 +148,21 @@ CLAIMS = {
         "over ten times as much as the cable": "(t := figures(whole_port('both', 0.4, 80)[1]))[0] > 10 * t[2] > 0",
         "shore power even adds CO2":
             "figures(whole_port('both', 0.75, 80)[1])[2] < 0 < figures(whole_port('both', 0.65, 80)[1])[2]",
+    },
+    13: {
+        "its delay harms nobody": "figures(one_late('Alder', 12).title)[1] == 0",
+        "its hours run down the quay from ship to ship": "figures(one_late('Birch', 4).title)[1] > 4",
+        "about twice what was planned": "near(trial.mean_cost / trial.score.cost, 2, 0.1)",
+        "well above the cost of the *average* scenario": "trial.interval[0] > 1.15 * average",
+        "None at all": "figures(buffer_cost(0)[1]) == [0, 0]",
+        "At the best buffer these balance": "near(*figures(buffer_cost(600)[1]), 0.2)",
+        "several times as much as the model": "expected - seer > 3 * (naive - expected) > 0",
+        "Erratic Birch goes to the back": "hedged.argmin() == 0 == two_stage(scenarios, worst(0.1))[0].argmax()",
+        "The usual day gets dearer, and the worst ones much cheaper":
+            "(r := np.divide(*(np.percentile(costs_of(p, unseen), [50, 97])"
+            " for p in (two_stage(scenarios, worst(0.1))[0], for_average))))[0] > 1 > 0.6 > r[1]",
+        "the model promises too much, and its plans are worse":
+            "rows[0][1] < rows[1][1] > rows[-1][1] and rows[1][1] - rows[0][1] > abs(rows[-1][1] - rows[-2][1])",
     },
 }  # fmt: skip
 

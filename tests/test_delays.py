@@ -4,6 +4,7 @@ import json
 import math
 from dataclasses import replace
 from itertools import combinations, permutations, product
+from pathlib import Path
 
 import numpy as np
 import pulp
@@ -238,6 +239,12 @@ def test_the_command(tmp_path, capfd):
     for bad in ["--runs", "0"], ["--late-h", "nan"], ["--delays", "none.csv"], [*flags[:2], "--late-h", "1"]:
         assert main(["stress", "one-quay", *bad]) == 2
     assert main(["stress", "one-quay", "--cranes", "1"]) == 1
+
+
+def test_the_example_in_the_manual_runs(capsys):
+    page = (Path(__file__).parent.parent / "docs" / "delays.md").read_text(encoding="utf-8")
+    exec(page.split("```python\n")[1].split("```")[0], {})
+    assert "Deneb berths" in capsys.readouterr().out
 
 
 def test_only_a_feasible_plan_is_held():

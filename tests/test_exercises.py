@@ -58,8 +58,8 @@ EDITS = [
     (6, "air", "[1] - 1", "[1] - 3", "is missing. A rule is too strict, or your caps skip it"),
     (7, "wishes", "[14, 0, 0, 4, 0]", "[0, 0, 0, 4, 0]", "Alder at 0 h"),
     (7, "cut", "mother.copy()", "mother", "changes a parent"),
-    (7, "mutation", "< 0.5", "< 0.5", None),
-    (7, "mutation", "< 0.5", "< 0", "of 20 runs, and needs 16"),
+    (7, "mutation", "return child", "return child", None),
+    (7, "mutation", "    mended =", "    return child\n    mended =", "ahead in 0 of 20"),
     (7, "mutation", "return child", "return genome", "of 20 runs"),
     (7, "mutation", "return child", "return rng.uniform(low, high)", "of 20 runs"),
     (8, "prune", " / np.ptp(line, axis=0)", "", "the point to drop"),
@@ -77,6 +77,7 @@ EDITS = [
     (8, "move", "return trial", "return swap_any(order, rng)", "of 20 runs, and needs 16"),
     (8, "move", "return trial", "return sorted(order, key=lambda v: v.eta_h)", "of 20 runs"),
     (8, "move", "return trial", "return trial[1:] or trial", "loses or repeats a vessel"),
+    (8, "move", "list(order)", "order", "changes order, so copy it first"),
     (9, "hypervolume", "x < reference[0] and ", "", "the hypervolume should be"),
     (9, "hypervolume", "0.0, reference[1]", "0.0, max(reference[1], *(y for _, y in points))", "should be"),
 ]  # fmt: skip
@@ -109,6 +110,14 @@ def test_a_failed_model_shows_its_port_and_plan_and_hands_the_port_over():
     )
     assert verdict(3, "one_binary", exercise.solution().message) and exercise.failed_on is None
     verdict(3, "storm", lesson3.storm.solution().message.replace("storm_h +", "999 +"))
+    assert (
+        "storm_h = 52.5"
+        in verdict(3, "storm", lesson3.storm.solution().message.replace("- 1\n", "\n")).message
+    )
+    strict = verdict(
+        3, "storm", lesson3.storm.solution().message.replace("storm_h +", "storm_h - 9 +")
+    )._repr_html_()
+    assert "A best plan" in strict and "Not in your plan: " in strict
     assert solve_problem(lesson3.storm_model(*lesson3.storm.failed_on)[0]) > 0
 
 

@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 import urllib.error
 import urllib.request
@@ -6,10 +7,14 @@ import urllib.request
 import ipywidgets as widgets
 import pytest
 from browser import offline_page, served
+from openpyxl import load_workbook
 
-from bacap_edu import InputError, check, load, saving, solve
-from bacap_edu.explorer import Explorer, Planner
+from bacap_edu import Delays, InputError, check, load, saving, solve
+from bacap_edu.cli import main
+from bacap_edu.explorer import CALLS, Explorer, Planner
 from bacap_edu.files.choices import dump_choices
+from bacap_edu.port.events import Events
+from bacap_edu.studies.outlook import outlook
 
 LIST = b"""Boat;LOA;ETA;ETD
 =1+1;200;03/04/2027 06:00;03/04/2027 18:00
@@ -254,6 +259,53 @@ def test_a_bundled_instance_takes_other_terminals_and_says_why_it_has_no_plan(qu
         explorer.download("CSV")
 
 
+def test_the_drawer_mends_the_plan_and_all_of_it_is_saved(quick, tmp_path, capfd):
+    explorer = Explorer()
+    controls, buttons, before = explorer.controls, explorer.buttons, explorer.saving.baseline
+    assert explorer.whatif.widget.selected_index is None and "late ships" not in explorer.screen.html
+    kept, late = (before.calls[n] for n in (1, 8))
+    explorer.whatif.click(f"{kept.vessel} at North, 0 m: arrives soon")
+    buttons["fix"].click()
+    controls["ship"].value, controls["shift_h"].value = late.vessel, 30
+    buttons["eta"].click()
+    controls["day"].index = len(controls["day"].options) - 2
+    buttons["close"].click()
+    controls["robust"].value = True
+    view = explorer.view
+    plan, instance = view.saving.baseline, view.saving.instance
+    assert explorer.screen.error is None and check(instance, plan, "fixed") == [] != check(instance, before)
+    assert plan[late.vessel].arrival_h == late.arrival_h + 30 and plan[kept.vessel].start_h == kept.start_h
+    assert check(instance, view.trials["Robust"].plan) == [] and controls["late_h"].value == 2
+    assert view.gains("Just in time").mean() < min(view.saving.saved.usd, view.gains("Robust").mean())
+    for page in explorer.screen.html, explorer.download("Report")[1].decode():
+        assert all(
+            words in page for words in ("is fixed at", "is closed from", "survives", "The robust plan")
+        )
+    assert {"Delays", "Robust"} < set(load_workbook(io.BytesIO(explorer.download("Excel")[1])).sheetnames)
+
+    (path := tmp_path / "saved.json").write_bytes(explorer.download("Scenario")[1])
+    again = Explorer(path)
+    assert again.whatif.events == view.events and again.view.survival() == view.survival()
+    assert load(path).port.closures == instance.port.closures
+    assert main(["saving", str(path)]) == 0 and "calls change" in capfd.readouterr().out
+    buttons["undo"].click()
+    assert explorer.view.saving.baseline == before
+
+    controls["ship"].value, controls["day"].index = before.calls[0].vessel, 0
+    controls["quay"].label = before.calls[0].terminal
+    buttons["fix"].click()
+    buttons["close"].click()
+    assert "cannot be mended" in explorer.screen.html and explorer.screen.error is None
+
+
+def test_with_next_to_no_delay_all_of_the_saving_survives(monkeypatch):
+    monkeypatch.setattr("bacap_edu.studies.outlook.Delays", lambda late_h: Delays(0, handling=0))
+    for source in "slow-steam", CALLS / "generated-week.csv":
+        found = saving(load(source, cranes=6))
+        assert outlook(found, Events(late_h=1)).gains("Just in time") == pytest.approx(found.saved.usd)
+        assert found.saved.usd > 1000
+
+
 def test_the_served_explorer_offline(tmp_path):
     (tmp_path / "week.csv").write_bytes(LIST.replace(b"Boat", b"Vessel").replace(b"03/04", b"13/04"))
     (tmp_path / "first.csv").write_text("name,loa,eta,handling\nAda,100,20,5\n")
@@ -294,6 +346,12 @@ def test_the_served_explorer_offline(tmp_path):
         assert json.loads(download("Scenario").read_text())["settings"]["window_h"] == 0
 
         page.get_by_role("button", name="Reset sliders").click()
+        expect(page.get_by_role("button", name="Change its ETA")).to_be_hidden()
+        page.locator('path[aria-label^="Cy at"]').first.click()
+        page.get_by_role("button", name="Change its ETA").click()
+        expect(page.get_by_text("Cy is now expected at 13 Apr 15:00")).to_be_visible()
+        page.get_by_role("button", name="Undo my changes").click()
+        expect(page.get_by_text("Your changes")).to_have_count(0)
         page.get_by_role("button", name="Show the front").click()
         page.locator('path[aria-label*="Plan: "]').last.dispatch_event("click")
         expect(page.get_by_text("This is plan 0 of the front")).to_be_visible()

@@ -148,21 +148,26 @@ def best_model(
         raise ValueError("best_model needs a reference for cases that are not instances")
 
     @cache
-    def best(n: int) -> tuple[float, list[float]]:
-        """The optimum; and the constants that an objective may leave out."""
+    def best(n: int) -> tuple[float, Plan | None, list[float]]:
+        """The optimum, its plan, and the constants that an objective may leave out."""
         case, spared = cases[n], []
         if isinstance(case, Instance) and arrivals == "fixed" and not value:
             fuel_kg = sum(v.fuel_kg(v.eta_h) for v in case.vessels)
             spared.append((prices or Prices()).fuel * fuel_kg / 1000)
         if reference is None:
-            return optimum(case, arrivals, prices), spared
+            result = _proven(case, arrivals, prices)
+            return result.objective, result.plan, spared
         made = own(reference, copy.deepcopy(case))
         claimed, plan = (float(made), None) if isinstance(made, Real) else own(outcome, made)
         if plan is not None:
-            return worth(case, plan), spared + ([] if claimed is None else [worth(case, plan) - claimed])
+            return (
+                worth(case, plan),
+                plan,
+                spared + ([] if claimed is None else [worth(case, plan) - claimed]),
+            )
         if claimed is None:
             raise BrokenExercise(f"The exercise's own reference has no solution for {brief(case)}")
-        return claimed, spared
+        return claimed, None, spared
 
     def judge(model: Any) -> None:
         for n, case in enumerate(cases):
@@ -230,9 +235,13 @@ def _listed(value: Any) -> Any:
 
 def optimum(instance: Instance, arrivals: str, prices: Prices | None = None) -> float:
     """The proven optimum of an exercise's instance."""
+    return _proven(instance, arrivals, prices).objective
+
+
+def _proven(instance: Instance, arrivals: str, prices: Prices | None) -> Result:
     result = solve(instance, "vat", arrivals=arrivals, prices=prices).unless_interrupted()
     if result.status != "optimal":
         raise BrokenExercise(
             f"The exercise's own instance could not be solved to a proof: {result.summary()}"
         )
-    return result.objective
+    return result

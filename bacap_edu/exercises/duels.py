@@ -24,6 +24,7 @@ def wins_duels(port_of: Callable[[int], Instance], lead: Callable[[Instance, Any
         if (wins := sum(x > 0 for _, row in leads.values() for x in row)) < WINS:
             worst, _ = min(leads.values(), key=lambda found: sum(x > 0 for x in found[1]))
             words = f"Your operator is ahead in {wins} of {len(PORTS) * len(SEEDS)} runs, and needs {WINS}."
-            raise Mistake(f"{words} This is the port on which it won least.", case=worst)
+            each = ", ".join(str(sum(x > 0 for x in row)) for _, row in leads.values())
+            raise Mistake(f"{words} Its wins on each port, of {len(SEEDS)}: {each}.", case=worst)
 
     return judge

@@ -16,18 +16,22 @@ from ..port.plan import Plan
 from ..port.values import describe
 
 Check = Callable[[Any], object]
+MOST_LISTED = 12  # vessels
 _COLOURS = {"passed": "#009E73", "failed": "#D55E00"}
 
 
 class Mistake(AssertionError):
     """Raised by a check, with what is wrong in words that the student can act on.
 
-    `case` is what the answer was tried on. If that is a port, or begins with one, it is shown with the `plan`.
+    `case` is what the answer was tried on. If that is a port, or begins with one, it is shown with the `plan`,
+    and with a `better` one.
     """
 
-    def __init__(self, *words: object, case: Any = None, plan: Plan | None = None) -> None:
+    def __init__(
+        self, *words: object, case: Any = None, plan: Plan | None = None, better: Plan | None = None
+    ) -> None:
         super().__init__(*words)
-        self.case, self.plan = case, plan
+        self.case, self.plan, self.better = case, plan, better
 
 
 class BrokenExercise(RuntimeError):
@@ -42,6 +46,7 @@ class Feedback:
     message: str
     case: Any = field(default=None, compare=False)
     plan: Plan | None = field(default=None, compare=False)
+    better: Plan | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.status == "passed"
@@ -60,11 +65,32 @@ class Feedback:
         if not isinstance(port, Instance):
             return ""
         from ..views import berth_chart
+        from ..views.diagram import time_span
         from ..views.render import to_html
 
-        parts: list[Any] = [berth_chart(port, self.plan, title="Your plan")] if self.plan else []
-        name = "these arguments, to experiment on" if port is not self.case else "this port, to experiment on"
-        return to_html([*parts, port, f"The exercise's failed_on now holds {name}."])
+        plans = {"Your plan": self.plan, "A best plan": self.better}
+        shown = {title: plan for title, plan in plans.items() if plan}
+        hours = time_span(*shown.values())
+        parts: list[Any] = [
+            berth_chart(port, plan, title=title, hours=hours) for title, plan in shown.items()
+        ]
+        served = {call.vessel for call in self.plan or ()}
+        if self.plan is not None and (absent := [v.name for v in port.vessels if v.name not in served]):
+            parts.append(f"Not in your plan: {', '.join(absent)}.")
+        if len(port.vessels) <= MOST_LISTED:
+            table = port.to_frame()
+            if any(v.distance_nm for v in port.vessels):
+                table["max_speed_kn"] = [v.max_speed_kn for v in port.vessels]
+                table["arrival_range()"] = [
+                    "{:.1f} to {:.1f}".format(*v.arrival_range()) for v in port.vessels
+                ]
+            if any(v.position_cost for v in port.vessels):
+                table[["preferred_m", "position_cost"]] = [
+                    (v.preferred_m, v.position_cost) for v in port.vessels
+                ]
+            parts += [table, port.port.to_frame()]
+        name = "these arguments" if port is not self.case else "this port"
+        return to_html([*parts, f"The exercise's failed_on now holds {name}, to experiment on."])
 
 
 class Exercise:
@@ -97,7 +123,7 @@ class Exercise:
             return Feedback("not attempted", "Write your answer above, then run this check again.")
         except Mistake as mistake:
             self.failed_on = copy.deepcopy(mistake.case)
-            return Feedback("failed", str(mistake), self.failed_on, mistake.plan)
+            return Feedback("failed", str(mistake), self.failed_on, mistake.plan, mistake.better)
         except BrokenExercise:
             raise
         except (Exception, SystemExit) as error:

@@ -83,7 +83,14 @@ def _promises(port: Instance, hours: list[list[float]], allowed: int, planned: l
     return Plan(calls), faults, cost
 
 
-_BOXES = [(0, 6, 0, 200), (8.5, 12, 150, 300), (6, 9, 300, 400), (14, 20, 0, 150), (9, 11, 320, 450), (1, 5.25, 200, 310)]
+_BOXES = [
+    (0, 6, 0, 200),
+    (8.5, 12, 150, 300),
+    (6, 9, 300, 400),
+    (14, 20, 0, 150),
+    (9, 11, 320, 450),
+    (1, 5.25, 200, 310),
+]
 
 room = Exercise(
     same_function(
@@ -114,7 +121,7 @@ buffer = Exercise(
     ),
     hints=[
         "With a sample, the cost is made of straight pieces, which bend only at the overruns.",
-        "So try 0 and each positive overrun, from the smallest up. np.quantile interpolates, and will be a little off.",
+        "So try 0 and each positive overrun, from the smallest up. np.quantile would interpolate.",
     ],
     solution=best_buffer,
 )
@@ -122,7 +129,13 @@ buffer = Exercise(
 worst = Exercise(
     same_function(
         cvar,
-        [([5, 1, 9, 3], 0.5), ([10, 40, 20, 30, 35.5], 0.3), ([7, 2, 4], 1), ([-3, -8.5], 0.1), ([6, 6, 1], 0.9)],
+        [
+            ([5, 1, 9, 3], 0.5),
+            ([10, 40, 20, 30, 35.5], 0.3),
+            ([7, 2, 4], 1),
+            ([-3, -8.5], 0.1),
+            ([6, 6, 1], 0.9),
+        ],
         what="the CVaR",
     ),
     hints=[
@@ -135,14 +148,19 @@ worst = Exercise(
 promise = Exercise(
     whole_model(
         promise_model,
-        [_week(1, 1, [0.5, 2, 3.25, 30]), _week(2, 0, [0, 1, 22.5]), _week(3, 4, [0, 0.5, 1, 2]), _week(4, 2, [3, 0, 9])],
+        [
+            _week(1, 1, [0.5, 2, 3.25, 30]),
+            _week(2, 0, [0, 1, 22.5]),
+            _week(3, 4, [0, 0.5, 1, 2]),
+            _week(4, 2, [3, 0, 9]),
+        ],
         ["planned"],
         _promises,
     ),
     hints=[
-        "The first stage is one planned start for each vessel. The second is a real start for each vessel and scenario.",
+        "The first stage is one planned start for each vessel. The second is the real starts.",
         "The order is given, so a real start needs just two lower bounds, and no big-M.",
-        "Give each scenario a binary that is 1 if the promise may be broken in it. At most `allowed` of them are 1.",
+        "Give each scenario a binary that is 1 if the promise may be broken in it, and limit their sum.",
         "For every vessel and scenario: real start <= planned start + 1 + M * that binary.",
     ],
     solution=promise_model,

@@ -32,12 +32,22 @@ def _no_later_than_six_hours(port: Instance, plan: Plan) -> str | None:
     return None
 
 
-def _promise_reference(port: Instance) -> Plan:
+def _all_but_one(port: Instance, plan: Plan) -> str | None:
+    late = [v for v in port.vessels if plan[v.name].departure_h > v.due_h + 6 + 1e-3]
+    return f"{late[0]} and {late[1]} each leave over 6 h after it is due" if late[1:] else None
+
+
+def _all_but_one_reference(port: Instance) -> Plan:
+    plans = (_promise_reference(port, excused) for excused in port.vessels)
+    return min((p for p in plans if not _all_but_one(port, p)), key=lambda plan: evaluate(port, plan).total())
+
+
+def _promise_reference(port: Instance, excused: object = None) -> Plan:
     """With one handling time each, the promise is a latest berthing time: a steep late cost from there on.
 
     The test ports have no other late cost, so the two problems have the same optimum.
     """
-    vessels = [replace(v, due_h=v.due_h + 6, late_cost=1e6) for v in port.vessels]
+    vessels = [v if v is excused else replace(v, due_h=v.due_h + 6, late_cost=1e6) for v in port.vessels]
     return solve(replace(port, vessels=vessels), "vat").unless_interrupted().plan
 
 
@@ -115,14 +125,21 @@ _carbon_priced = best_model(
 )
 
 six_hours = Exercise(
-    _within_six_hours,
+    best_model(
+        [uneven(under_way(seed), seed).with_vessels(late_cost=0) for seed in (1, 2)],
+        reference=_all_but_one_reference,
+        arrivals="variable",
+        rule=_all_but_one,
+    ),
     hints=[
         "model.departure is a vector, and column(model.vessels, 'due_h') gives the due times.",
-        "Add one vector constraint to the list model.rules.",
+        "Make a vector of binaries, with cp.Variable(n, boolean=True), that says who is excused. model.M is a safe M.",
     ],
     solution="""
     def promise(model):
-        model.rules += [model.departure <= column(model.vessels, "due_h") + 6]
+        excused = cp.Variable(len(model.vessels), boolean=True)
+        limit = column(model.vessels, "due_h") + 6 + model.M * excused
+        model.rules += [model.departure <= limit, cp.sum(excused) <= 1]
     """,
 )
 

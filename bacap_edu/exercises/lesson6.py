@@ -82,12 +82,16 @@ def _judge_clean_air(function: Any) -> None:
         beyond = {p for p in yours if not any(c <= p[0] and t <= p[1] for c, t in exact)}
         for points, words in (
             (beyond, "your point {} is better than any choice can be. A rule or a cost is missing"),
-            (yours - exact, "your point {} is dominated. Is a tie broken badly, or is a rule too strict?"),
+            (
+                yours - exact,
+                "your point {} is dominated. Are ties broken, and did you solve with gapRel=0?",
+            ),
             (exact - yours, "the efficient point {} is missing. A rule is too strict, or your caps skip it"),
         ):
             if points:
                 where = f"For {len(ships)} ships, a substation at {substation} and {sockets} sockets, "
                 ending = "." * words[-1].isalpha() + " The exercise's failed_on now holds the arguments."
+                ending += f" The ships are {ships}." * (len(ships) <= 4)
                 raise Mistake(where + words.format(brief(min(points))) + ending, case=case)
 
 

@@ -8,8 +8,8 @@ from ..files.sources import load
 from ..port.instance import Instance
 from ..port.objectives import evaluate
 from ..search.decoder import Decoder
-from ..studies.generators import generate
 from ..studies.metrics import compare_fronts
+from ..studies.whatif import study_port
 from .answers import attempt
 from .checks import optimum, same_function
 from .duels import wins_duels
@@ -108,7 +108,7 @@ cut = Exercise(
 )
 
 mutation = Exercise(
-    wins_duels(lambda seed: generate(20, seed=seed), _lead),
+    wins_duels(lambda seed: study_port(20, load=1.0, seed=seed), _lead),
     hints=[
         "Draw a plan of a short run with berth_chart. What is plainly wasteful in it?",
         "A ship that waits at anchor could have sailed more slowly. Which two genes decide that?",

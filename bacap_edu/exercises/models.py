@@ -1,7 +1,9 @@
 """Solving a student's model, and saying what kind of fault it has."""
 
 import copy
+import inspect
 import math
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -31,26 +33,32 @@ def whole_model(
     `read` takes the case and the decisions' values. It shares no code with `reference`, a right model.
     """
 
+    names = list(inspect.signature(reference).parameters)[1:]
+
+    def solved(made: Any, case: tuple[Any, ...]) -> tuple[float | None, Reading | None]:
+        if (claimed := solve_problem(made[0])) is None:
+            return None, None
+        values = (_values(x, name, len(case[0].vessels)) for x, name in zip(made[1:], returns, strict=True))
+        return claimed, read(*case, *values)
+
     @cache
-    def best(n: int) -> float:
-        found = own(lambda: solve_problem(reference(*copy.deepcopy(cases[n]))[0]))
-        if found is None:
+    def best(n: int) -> tuple[float, Plan]:
+        claimed, reading = own(lambda: solved(reference(*copy.deepcopy(cases[n])), cases[n]))
+        if reading is None:
             raise BrokenExercise(f"The exercise's own reference has no solution for {brief(cases[n])}")
-        return found
+        return claimed, reading[0]
 
     def judge(model: Any) -> None:
         for n, case in enumerate(cases):
             made = attempt(model, *case)
             if not isinstance(made, tuple | list) or len(made) != 1 + len(returns):
                 raise Mistake(f"End your function with: return problem, {', '.join(returns)}")
-            with trying(case):
-                claimed, plan, worth = solve_problem(made[0]), None, None
-                if claimed is not None:
-                    count = len(case[0].vessels)
-                    values = (_values(x, name, count) for x, name in zip(made[1:], returns, strict=True))
-                    plan, broken, worth = read(*case, *values)
+            with trying(case, names):
+                claimed, reading = solved(made, case)
+                plan, broken, worth = reading or (None, [], None)
+                if plan is not None:
                     keeps_rules(plan, broken, modelled=True)
-                is_best(claimed, plan, worth, best(n), (), tolerance)
+                is_best(claimed, plan, worth, *best(n), (), tolerance)
 
     return judge
 
@@ -72,7 +80,7 @@ def _values(decision: Any, name: str, count: int) -> list[float]:
 
 
 @contextmanager
-def trying(case: Any) -> Iterator[None]:
+def trying(case: Any, names: Sequence[str] = ()) -> Iterator[None]:
     """Say of a mistake in the block which case it was made on, and hand that case to the student."""
     try:
         yield
@@ -81,10 +89,10 @@ def trying(case: Any) -> Iterator[None]:
         where = f"For {brief(case)}"
         if isinstance(port, Instance):
             where = f"On a test port with {len(port.vessels)} vessels"
-            where += f" and the arguments {', '.join(map(brief, numbers))}" if numbers else ""
+            where += "".join(f", {name} = {brief(x)}" for name, x in zip(names, numbers, strict=False))
         words = str(mistake)
         words = words[0].lower() + words[1:] if words[1:2].islower() else words
-        raise Mistake(f"{where}, {words}", case=case, plan=mistake.plan) from None
+        raise Mistake(f"{where}, {words}", case=case, plan=mistake.plan, better=mistake.better) from None
 
 
 def keeps_rules(plan: Plan, broken: Sequence[str], modelled: bool = False) -> None:
@@ -92,7 +100,8 @@ def keeps_rules(plan: Plan, broken: Sequence[str], modelled: bool = False) -> No
     if broken:
         more = f" There are {len(broken) - 2} more." if len(broken) > 2 else ""
         words = f"The plan breaks a rule: {'; '.join(broken[:2]).rstrip('.')}.{more}"
-        raise Mistake(words + " So a rule is missing from your model, or is too loose." * modelled, plan=plan)
+        cause = " So a rule is missing from your model, or is too loose, as one with a huge M can be."
+        raise Mistake(words + cause * modelled, plan=plan)
 
 
 def is_best(
@@ -100,6 +109,7 @@ def is_best(
     plan: Plan | None,
     worth: float | None,
     best: float,
+    better: Plan | None,
     spared: Sequence[float],
     tolerance: float,
 ) -> None:
@@ -109,7 +119,9 @@ def is_best(
     """
     if worth is None:
         if claimed is None:
-            raise Mistake("Your model finds no solution, though there is one. A rule is too strict.")
+            raise Mistake(
+                "Your model finds no solution, though there is one. A rule is too strict.", better=better
+            )
         if not math.isclose(claimed, best, rel_tol=tolerance, abs_tol=1e-6):
             cause = "too strict, or a cost too high" if claimed > best else "missing, or a cost is too low"
             words = f"Your model's optimum is {claimed:,.6g}, but it should be {best:,.6g}."
@@ -118,10 +130,13 @@ def is_best(
     if claimed is not None and all(abs(claimed + c - worth) > leeway(worth, tolerance) for c in (0, *spared)):
         words = f"Your objective counts {claimed:,.2f} for a plan that really comes to {worth:,.2f}."
         cause = "missing or too small" if claimed < worth else "too large, or should not be there"
-        raise Mistake(f"{words} The plan keeps the rules, so a term of the cost is {cause}.", plan=plan)
+        words += f" The plan keeps the rules, so a term of the cost is {cause}."
+        raise Mistake(f"{words} The value itself is checked, so keep its units and its constants.", plan=plan)
     if worth > best + leeway(best, tolerance):
         cause = "A rule is too strict" + (", or the objective is wrong" if claimed is None else "")
-        raise Mistake(f"The plan keeps the rules, but {dearer(worth, best)}. {cause}.", plan=plan)
+        raise Mistake(
+            f"The plan keeps the rules, but {dearer(worth, best)}. {cause}.", plan=plan, better=better
+        )
 
 
 def leeway(target: float, tolerance: float) -> float:
@@ -173,7 +188,14 @@ def solve_problem(problem: Any) -> float | None:
             if problem.is_mixed_integer()
             else {}
         )
-        problem.solve(solver=cp.SCIP if options else cp.CLARABEL, **options)
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Power atom")
+                problem.solve(solver=cp.SCIP if options else cp.CLARABEL, **options)
+        except cp.SolverError:
+            raise Mistake(
+                "The solver broke down on your model. Are its numbers scaled to lie near 1?"
+            ) from None
         status = problem.status
         # From SCIP, "inaccurate" means a time-out; from Clarabel, a value that is still worth judging.
         done = status == cp.OPTIMAL or (status == cp.OPTIMAL_INACCURATE and not options)

@@ -40,6 +40,7 @@ LOOK = """<style>
 .bacap-page button.jupyter-button { width: auto; padding: 0 14px; }
 .bacap-page .bacap-side { position: sticky; top: min(0px, 100vh - 720px); align-self: flex-start; flex: 0 0 262px; }
 .bacap-page .bacap-side, .bacap-page .bacap-columns, .bacap-page { overflow: visible; }
+:is(.jp-OutputArea, .jp-OutputArea-child, .jp-OutputArea-output):has(.bacap-page) { overflow: visible !important; }
 .bacap-page .bacap-slider { flex-wrap: wrap; width: 252px; height: 46px; margin: 0 2px; overflow: visible; }
 .bacap-page .bacap-slider .widget-label { width: 100%; text-align: left; margin: 0;
                                           height: 18px; line-height: 20px; }

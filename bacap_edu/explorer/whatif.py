@@ -28,7 +28,7 @@ class WhatIf:
         look: dict[str, Any] = {"style": {"description_width": "initial"}}
         self.controls = {
             "late_h": widgets.SelectionSlider(
-                description="Ships are late by", options=[("none", None)], continuous_update=False, **look
+                description="Ships are late by", options=[("none", 0)], continuous_update=False, **look
             ),
             "robust": widgets.Checkbox(description="Make a robust plan for that", indent=False),
             "ship": widgets.Dropdown(description="Ship", **look),

@@ -146,8 +146,9 @@ def delay_parts(view: Outlook) -> list[Any]:
         low, high = mean_interval(gains["Robust"] - gains["Just in time"])
         offer = (
             f"The robust plan gains ${gains['Robust'].mean():,.0f} on the baseline, and from ${low:,.0f} to "
-            f"${high:,.0f} on just in time (95% interval), in scenarios that it was not made from. It has buffers, may "
-            "move berths, and slows a ship only where that pays for its hire and its lateness."
+            f"${high:,.0f} on just in time (95% interval), in scenarios that it was not made from. It has buffers. It "
+            "may also change the order, and slow any ship whose fuel is worth more than its hire and lateness, so part "
+            "of that gain would be there with no delay at all."
         )
     axis, promised = (
         "Gain on the baseline, in fuel, CO2 and time ($)",

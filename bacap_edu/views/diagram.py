@@ -85,6 +85,7 @@ def berth_chart(
         if c.departure_h >= hours[0] and min(came.get(c.vessel, math.inf), c.arrival_h, c.start_h) <= hours[1]
     ]
     faults = check(instance, plan) if judged else []
+    heaped = {name for v in faults if v.rule == "overlap" for name in v.vessels}
     broken = {name for v in faults if v.rule not in ("cargo", "calls") for name in v.vessels}
 
     ground, boxes, marks, waits, labels = list(_ground(instance, hours, metres)), [], [], [], []
@@ -107,7 +108,7 @@ def berth_chart(
         shown = max(call.start_h, hours[0]), min(call.departure_h, hours[1])
         size = (shown[1] - shown[0]) * hour_px, vessel.length_m / metres
         lines, upright = _label(call.vessel, _cranes(instance, call) if judged else "", *size)
-        if call.vessel in broken:  # boxes may lie on top of each other, so keep to a name, near the top
+        if call.vessel in heaped:  # boxes may lie on top of each other, so keep to a name, near the top
             lines, middle = lines[:1], max(middle, low + vessel.length_m - 8 * metres)
         for n, line in enumerate(lines):
             off = (len(lines) / 2 - n - 0.5) * 12

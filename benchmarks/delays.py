@@ -1,0 +1,104 @@
+"""Robust plans against the nominal plan and the best uniform buffer, on scenarios that none was made from."""
+
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from bacap_edu import Delays, Plan, Prices, load, robust, solve, stress
+from bacap_edu.explorer import CALLS
+from bacap_edu.port.cranes import spread_cranes
+from bacap_edu.studies.robustness import held, mean_interval, tail_mean, trained
+from bacap_edu.studies.whatif import study_port
+
+from .common import public
+
+BUFFERS_H = (0, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12)
+
+
+def buffered(instance, hours):
+    """The best plan found in which every call books so many hours more than it needs."""
+    vessels = [
+        replace(v, handling_h={q: h + hours for q, h in v.handling_h.items()}, due_h=v.due_h + hours)
+        for v in instance.vessels
+    ]
+    plans = solve(replace(instance, vessels=vessels), arrivals="fixed").plans
+    calls = [replace(c, departure_h=c.departure_h - hours) for plan in plans for c in plan]
+    return spread_cranes(instance, Plan(calls)) if plans else None
+
+
+def contest(name, instance, delays):
+    plans = {hours: plan for hours in BUFFERS_H if (plan := buffered(instance, hours))}
+    best = min(plans.keys() - {0}, key=lambda hours: stress(instance, plans[hours], delays, seed=1).mean_cost)
+    nominal, uniform = (stress(instance, plans[hours], delays) for hours in (0, best))
+    ours = robust(instance, delays)
+    gains = [(rival.costs - ours.costs) / rival.mean_cost for rival in (nominal, uniform)]
+    words = [f"{gain.mean():.1%} ({{:.1%}} to {{:.1%}})".format(*mean_interval(gain)) for gain in gains]
+    fewer = 1 - ours.knock_on_h / nominal.knock_on_h
+    return (
+        f"`robust` on {name}",
+        f"the nominal plan; the best uniform buffer, {best:g} h",
+        "cheaper than both, with paired 95% intervals clear of zero; a quarter less knock-on delay",
+        f"{words[0]} and {words[1]} cheaper; {fewer:.0%} less knock-on delay",
+        min(mean_interval(gain)[0] for gain in gains) > 0 and fewer >= 0.25,
+    )
+
+
+def speeds():
+    large, began = load("rajaee-20"), time.perf_counter()
+    plan = solve(large).plan
+    searched, seconds = time.perf_counter() - began, []
+    for delays in Delays(), Delays(breakdowns=0.5, storms=0.2):
+        began = time.perf_counter()
+        stress(large, plan, delays).summary()
+        seconds.append(time.perf_counter() - began)
+    words = "{:.2f} s; {:.2f} s with breakdowns and storms".format(*seconds)
+    against = f"`search`: {searched:.1f} s"
+    yield "`stress`: 1,000 scenarios of `rajaee-20`'s 50 vessels", against, "1 s", words, max(seconds) < 1
+    seconds = []
+    for how in {}, {"arrivals": "variable"}, {"measure": "cvar"}, {"delays": delays}:
+        began = time.perf_counter()
+        robust(large, **how)
+        seconds.append(time.perf_counter() - began)
+    words = "{:.1f} s; variable arrivals {:.1f} s; CVaR {:.1f} s; breakdowns and storms {:.1f} s".format(
+        *seconds
+    )
+    yield "`robust` on those 50 vessels", against, "5 s", words, max(seconds) <= 5
+
+
+def tiny_ports():
+    sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+    from test_delays import simple_port, two_stage
+
+    excess = []
+    for seed in range(100, 130):
+        instance, measure = simple_port(seed, 3 + (seed % 3 == 0)), "cvar" if seed % 5 == 0 else "mean"
+        draws, tail = (
+            Delays(1.5, handling=0.2).draw(instance, 10 + 10 * (seed % 3 > 0), seed),
+            0.1 ** (measure == "cvar"),
+        )
+        plan = trained(instance, draws, 600, measure, "fixed", Prices(), 0)
+        ours = tail_mean(held(instance, plan, Delays(), 600, draws).costs, tail)
+        excess.append(ours / two_stage(instance, draws, 600, tail) - 1)
+    words = f"{sum(x <= 0.01 for x in excess)} of {len(excess)}; worst {max(excess):.2%}"
+    work = "The robust search on 30 generated ports of 3 or 4 vessels, with 10 or 20 scenarios"
+    return work, "the exact two-stage optimum", "within 1%", words, max(excess) <= 0.01
+
+
+def run():
+    real, usual = public("ports"), Delays()
+    robust(load("one-quay"))
+    ports = {
+        "Busan at 1,150 m, with Hong Kong's delays": (
+            load(real / "busan.csv", quay_length=1150, cranes=12),
+            Delays.from_list(real / "hongkong.csv"),
+        ),
+        "Busan at 800 m": (load(real / "busan.csv", quay_length=800, cranes=12), usual),
+        "`generated-week`": (
+            load(CALLS / "generated-week.csv", terminals=CALLS / "generated-terminals.csv", cranes=9),
+            usual,
+        ),
+        "lesson 10's rush of 15 vessels": (study_port(), usual),
+        "`rajaee-20`": (load("rajaee-20"), usual),
+    }
+    return [*(contest(name, *port) for name, port in ports.items()), *speeds(), tiny_ports()]
