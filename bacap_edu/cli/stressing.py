@@ -11,7 +11,8 @@ from ..port.tables import frame
 from ..port.values import InputError
 from ..reports.figures import dated, origin_of
 from ..studies.delays import Delays
-from ..studies.robustness import MEASURES, NothingToHold, Stress, nominal_plan, robust, stress
+from ..studies.hedging import NothingToHold, nominal_plan
+from ..studies.robustness import MEASURES, Stress, robust, stress
 from .solving import blocks, read_scenario, show, write
 
 LAW = {
@@ -62,7 +63,7 @@ def run_stress(args: argparse.Namespace) -> int:
     goal = Goal(priced(prices), args.arrivals)
     how: dict[str, Any] = {"runs": args.runs, "seed": args.seed, "knock_on_price": args.knock_on_price}
     try:
-        plan = nominal_plan(instance, goal, prices, args.seed, scenario.plans.get(args.arrivals))
+        plan = nominal_plan(instance, args.arrivals, prices, args.seed, scenario.plans.get(args.arrivals))
     except NothingToHold as error:
         show(
             json.dumps({"summary": str(error), "nominal": None, "robust": None}) if args.json else str(error)

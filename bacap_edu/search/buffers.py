@@ -33,17 +33,21 @@ from .slots import ideal_start
 
 LEAN = 5  # a column after the genome's: how far a vessel's cranes lie from those in front of it
 HOT, COLD = 0.2, 0.005  # as shares of what the average vessel costs above its floor
-DOWNSTREAM = 1.3  # an hour of buffer costs so many times the vessel's own hour, since others move too
 GUIDED = 0.6  # the share of moves that are the board's own, and not blind
 CHUNK = 200
 
 
 class Risk(NamedTuple):
-    """What is minimised: the mean of the worst `tail` of the first `runs` scenarios, at a `price` for knock-on."""
+    """What is minimised: the mean of the worst `tail` of the first `runs` scenarios, at a `price` for knock-on.
+
+    An hour of buffer is taken to cost `downstream` times the vessel's own hour, since others move too. At 0 no
+    buffers are added, and the genome's own starts are the plan's.
+    """
 
     price: float
     tail: float
     runs: int
+    downstream: float
     worst: np.ndarray  # scratch
 
 
@@ -149,7 +153,7 @@ def _shaped(b: Board, h: Hold, risk: Risk, genome: np.ndarray, order: np.ndarray
         if buffered:
             soon = min(held["start"], ideal_start(b, i, held["work"]))
             hourly = held["wait"] + held["idle"] + held["late"] * (held["departure"] >= held["due"] - EPS)
-            share = risk.price / (risk.price + DOWNSTREAM * hourly + EPS)
+            share = risk.price / (risk.price + risk.downstream * hourly + EPS)
             held["wish"] = _quantile(h, i, risk.runs, soon, share)
         if not _time(b, h, i):
             return inf
@@ -161,7 +165,7 @@ def _shaped(b: Board, h: Hold, risk: Risk, genome: np.ndarray, order: np.ndarray
 @compiled
 def shape(b: Board, h: Hold, risk: Risk, genome: np.ndarray, order: np.ndarray) -> float:
     """`_shaped`, without buffers if a closing time or a fixed call leaves no room for them."""
-    worth = _shaped(b, h, risk, genome, order, risk.runs > 0)
+    worth = _shaped(b, h, risk, genome, order, risk.downstream > 0)
     return worth if worth < inf else _shaped(b, h, risk, genome, order, risk.runs < 0)
 
 
@@ -210,6 +214,17 @@ def _redraw(b: Board, genome: np.ndarray, by_start: np.ndarray) -> None:
 
 
 @compiled
+def _nudge(b: Board, genome: np.ndarray) -> None:
+    """Shift the starts of one vessel, or of a few, by anything from seconds to the length of a stay."""
+    i = below(b, len(genome))
+    hours = b.modes[i, 0]["hours"] * 0.002 ** uniform(b) * (1 if uniform(b) < 0.5 else -1)
+    share = 0.5 * (uniform(b) < 0.5)
+    for j in range(len(genome)):
+        if j == i or uniform(b) < share:
+            genome[j, START] += hours * (1 if uniform(b) < 0.7 else 2 * uniform(b))
+
+
+@compiled
 def _anneal(
     b: Board, h: Hold, risk: Risk, heat: float, genomes: np.ndarray, orders: np.ndarray, worths: np.ndarray
 ) -> None:
@@ -221,7 +236,10 @@ def _anneal(
     for _ in range(CHUNK):
         temperature = heat * max(worths[0] - floor, 0.0) / len(now)
         _copy(now, trial)
-        if uniform(b) < GUIDED:
+        if risk.downstream == 0 and uniform(b) < 0.75:
+            _nudge(b, trial)
+            _lay(b, trial, orders[0])
+        elif uniform(b) < GUIDED * (risk.downstream > 0):
             if not laid:
                 _lay(b, now, orders[0])
             before, laid = value(b), True
@@ -294,55 +312,49 @@ class Buffers:
     def __init__(
         self, instance: Instance, goal: Goal, hold: Hold, price: float, tail: float, few: int, seed: int
     ) -> None:
-        self.decoder, self.hold, runs = Decoder(instance, goal.arrivals, seed), hold, len(hold.total)
-        self.weights = goal.weights
-        self.quick, self.careful = (
-            Risk(float(price), float(tail), n, np.zeros(n + 1)) for n in (min(few, runs), runs)
-        )
-        self.orders = np.tile(np.arange(len(instance.vessels)), (2, 1))
+        self.decoder, self.hold, self.weights = Decoder(instance, goal.arrivals, seed), hold, goal.weights
+        self.risk = Risk(float(price), float(tail), len(hold.total), 1.0, np.zeros(len(hold.total) + 1))
+        self.few, self.orders = min(few, len(hold.total)), np.tile(np.arange(len(instance.vessels)), (2, 1))
 
-    def layout(self, plan: Plan) -> np.ndarray:
-        """A plan as a genome, with the column LEAN."""
+    def improved(
+        self, plan: Plan, moves: int, downstream: float, sweeps: int, free_moves: int
+    ) -> Plan | None:
+        """Anneal the layout with buffers, and tune its times. Then perhaps anneal both together, and tune again."""
         self.decoder.decode(self.decoder.encode(plan))
         self.decoder.aim(self.weights)
-        return np.column_stack([self.decoder.genome(), np.zeros(len(plan))])
+        genome = np.column_stack([self.decoder.genome(), np.zeros(len(plan))])
+        risk = self.risk._replace(downstream=downstream)
+        genome = self._cooled(genome, risk._replace(runs=self.few), moves, HOT, COLD)
+        worth, tuned = self._tuned(genome, risk, sweeps)
+        if tuned and free_moves:
+            risk, genome[:, START] = risk._replace(downstream=0.0), [call.start_h for call in tuned]
+            again = self._tuned(self._cooled(genome, risk, free_moves, HOT / 2, COLD / 20), risk, sweeps)
+            tuned = again[1] if again[0] < worth else tuned
+        return tuned
 
-    def worth(self, genome: np.ndarray, risk: Risk) -> float:
-        """Lay out the genome with buffers."""
+    def _worth(self, genome: np.ndarray, risk: Risk) -> float:
         board = self.decoder.board
         _lay(board, genome, self.orders[0])
         return shape(board, self.hold, risk, genome, self.orders[1]) if violation(board) == 0 else inf
 
-    def improved(self, genome: np.ndarray, moves: int) -> np.ndarray:
-        """The best layout met in one cooling."""
-        genomes, worths = np.stack([genome] * 3), np.full(2, self.worth(genome, self.quick))
-        for share in np.linspace(0, 1, max(2, moves // CHUNK)):
-            heat = HOT * (COLD / HOT) ** share
-            _anneal(self.decoder.board, self.hold, self.quick, heat, genomes, self.orders, worths)
+    def _cooled(self, genome: np.ndarray, risk: Risk, moves: int, hot: float, cold: float) -> np.ndarray:
+        genomes, worths = np.stack([genome] * 3), np.full(2, self._worth(genome, risk))
+        for heat in np.geomspace(hot, cold, max(2, moves // CHUNK)) if worths[0] < inf else ():
+            _anneal(self.decoder.board, self.hold, risk, heat, genomes, self.orders, worths)
         return genomes[1]
 
-    def tuned(self, genome: np.ndarray, sweeps: int) -> Plan | None:
-        """The layout with its times tuned, in ever smaller steps."""
+    def _tuned(self, genome: np.ndarray, risk: Risk, sweeps: int) -> tuple[float, Plan | None]:
+        """The layout with its times tuned, in ever smaller steps, and its worth."""
         board, h = self.decoder.board, self.hold
-        if (worth := self.worth(genome, self.careful)) == inf:
-            return None
+        if (worth := self._worth(genome, risk)) == inf:
+            return inf, None
         for n, hours in enumerate(np.geomspace(0.25, 0.004, sweeps) * np.median(h.calls["work"])):
             _wish_as_planned(board, h, n % 2 == 1)
             for i in h.order.tolist():
-                worth = _tune(board, h, self.careful, i, hours, worth)
+                worth = _tune(board, h, risk, i, hours, worth)
         _wish_as_planned(board, h, False)
-        return Plan(
-            [
-                Call(
-                    *(c.vessel, c.terminal, c.position_m),
-                    *(
-                        min(held["arrival"], held["start"]),
-                        held["start"],
-                        held["departure"],
-                        c.cranes,
-                        held["crane"],
-                    ),
-                )
-                for c, held in zip(self.decoder.plan(), h.calls, strict=True)
-            ]
-        )
+        calls = []
+        for c, held in zip(self.decoder.plan(), h.calls, strict=True):
+            times = min(held["arrival"], held["start"]), held["start"], held["departure"]
+            calls.append(Call(c.vessel, c.terminal, c.position_m, *times, c.cranes, held["crane"]))
+        return worth, Plan(calls)

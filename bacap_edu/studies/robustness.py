@@ -9,22 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from ..methods import solve
 from ..port import tables
 from ..port.checker import check
-from ..port.cranes import spread_cranes
-from ..port.goal import Goal, Weights, priced
+from ..port.goal import Weights, priced
 from ..port.instance import Instance, Window
 from ..port.objectives import Prices, Score, evaluate
 from ..port.plan import Plan
 from ..port.values import InputError, choice, number
 from .delays import Delays, Draws
+from .hedging import candidates
 
 TAIL = 0.1  # CVaR is the mean of this share of the scenarios, the dearest
 ON_TIME_H = 1.0
 # For each measure: its tail, the scenarios that judge a layout, and those that tune its times.
 MEASURES = {"mean": (1.0, 128, 500), "cvar": (TAIL, 250, 600)}
-WORK = 1_600_000  # moves of the robust search, times vessels
 
 
 def usual_price(instance: Instance) -> float:
@@ -217,21 +215,6 @@ def held(instance: Instance, plan: Plan, delays: Delays, price: float, draws: Dr
     return Stress(instance, plan, delays, price, draws, came, h.start, done, h.leave, blame)
 
 
-def nominal_plan(
-    instance: Instance, goal: Goal, prices: Prices, seed: int, start: Plan | None = None
-) -> Plan:
-    """The best plan found for certain times, with its cranes spread along the rail, so that few are shared."""
-    moves = min(2000 * len(instance.vessels), 60_000)
-    found = solve(instance, arrivals=goal.arrivals, prices=prices, seed=seed, evaluations=moves, start=start)
-    if not found.unless_interrupted().plans:
-        raise NothingToHold(f"There is no plan to hold. {found.message}")
-    return spread_cranes(instance, found.plan)
-
-
-class NothingToHold(InputError):
-    """No plan was found even for certain times."""
-
-
 def robust(
     instance: Instance,
     delays: Delays | None = None,
@@ -266,29 +249,13 @@ def trained(
     seed: int,
     start: Plan | None = None,
 ) -> Plan:
-    """The best plan found for these very draws. A small port gets many short searches, and a large one a long one."""
-    from ..search.buffers import Buffers
-    from ..search.holding import new_hold
-
+    """The best plan found for these very draws."""
     if not isinstance(prices, Prices):
         raise InputError(f"prices must look like Prices(fuel=600, carbon=0), not {prices!r}")
-    goal, count, (tail, few, _) = Goal(priced(prices), arrivals), len(instance.vessels), MEASURES[measure]
-    if not (isinstance(start, Plan) and goal.admits(instance, start)):
-        start = nominal_plan(instance, goal, prices, seed, start)
-    search = Buffers(instance, goal, new_hold(instance, goal.weights, *draws), price, tail, few, seed)
-    slowed = 1 + 3 * bool(draws.stops.shape[1] or instance.port.entering or instance.port.leaving)
-    budget = WORK // max(count, 25) // slowed * MEASURES["mean"][1] // few
-    moves = min(budget, 60 * count**2 + 600)
-    sweeps = max(3, min(16, 500 // count) // (1 + (slowed > 1))) * (count <= 300)
-    layouts = [first := search.layout(start)]
-    layouts += [search.improved(first, moves) for _ in range(min(budget // moves, 12))]
-    layouts = sorted(
-        {x.tobytes(): x for x in layouts}.values(), key=lambda x: search.worth(x, search.careful)
-    )
-    plans = [start, *(search.tuned(layout, sweeps) for layout in layouts[: max(1, 36 // count)])]
+    tail, few, _ = MEASURES[measure]
 
     def worth(plan: Plan) -> float:
         result = held(instance, plan, Delays(), price, draws)
         return tail_mean(result.costs + result.bills(prices), tail)
 
-    return min((plan for plan in plans if plan and goal.admits(instance, plan)), key=worth)
+    return min(candidates(instance, arrivals, prices, draws, (price, tail, few), seed, start), key=worth)
