@@ -2,6 +2,7 @@
 
 ROUNDED = "the change is smaller than the check's tolerance"
 BIG_M = "the big-M, or the horizon, is still large enough for every port that the question allows"
+EXCUSE = "an excuse that is not needed forbids nothing"
 ONE_COUNT = "each vessel has one handling time, so the least is the greatest"
 
 EQUIVALENT = {
@@ -18,6 +19,7 @@ EQUIVALENT = {
         "the rule on depth already asks for a jetty": [r"=> lpSum\(x.values\(\)\) <= 1$"],
         "a second crane count only adds hours and hire": [r"=> lpSum\(y.values\(\)\) >= 1$"],
     },
+    (5, "six_hours"): {EXCUSE: [r"== 1$"]},
     (5, "tide"): {
         ROUNDED: [r"^total = 0 =>"],
         ONE_COUNT: [r"=> max\(v.handling_h"],
@@ -28,6 +30,12 @@ EQUIVALENT = {
         "a second offer only adds cost or NOx": [r"=> pulp.lpSum\(takes.values\(\)\) >= 1$"],
     },
     (12, "shore"): {ROUNDED: [r"=> return round"]},
+    (13, "promise"): {
+        EXCUSE: [r"== allowed$"],
+        BIG_M: [r"vessels, (220|180)"],
+        ONE_COUNT: [r"=> max\(v.handling_h"],
+        "no start is before hour 0": [r"=> free = -1"],
+    },
     ("fuel", "current"): {ROUNDED: [r"=> return round\(law"]},
     ("fuel", "legs"): {
         ROUNDED: [r"^\(0, 0\) => \(-?1, 0\)"],

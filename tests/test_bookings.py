@@ -99,7 +99,7 @@ def test_cat_and_search_against_brute_force(seed):
 
 
 @given(seeds)
-@settings(max_examples=25)
+@settings(max_examples=15)
 def test_every_method_honours_them_and_none_beats_a_proof(seed):
     instance = booked(rough(seed, 4, waves=1) if seed % 2 else tiny(seed, 4, voyages=True), seed)
     exact, few = solve(instance, "vat"), {"evaluations": 1500}

@@ -25,7 +25,7 @@ def test_jupyterlab_runs_a_lesson_and_a_slider_changes_its_chart(tmp_path):
         stored.nth(1).wait_for()
         page.wait_for_function("document.querySelector('img[alt^=\"A port\"]').naturalWidth > 0")
         assert "<chart>" not in page.inner_text("body") and page.get_by_text("Validate").count() == 0
-        assert not page.get_by_text("It can pay.").is_visible()
+        assert not page.locator("details p", has_text="It can pay.").is_visible()
         run_all(page)
         page.locator(".vega-embed canvas, .vega-embed svg.marks").first.wait_for()
         screen = page.locator(".bacap-screen")
@@ -39,7 +39,7 @@ def test_jupyterlab_runs_a_lesson_and_a_slider_changes_its_chart(tmp_path):
         page.get_by_role("menuitem", name="Settings", exact=True).click()
         page.locator(".lm-Menu").get_by_text("Theme", exact=True).click()
         page.get_by_text("JupyterLab Dark", exact=True).click()
-        page.locator('body[data-jp-theme-light="false"]').wait_for()
+        page.locator('body[data-jp-theme-light="false"]').wait_for(state="attached")
         run_all(page)
         picture = page.locator(".vega-embed canvas, .vega-embed svg.marks").first.screenshot()
         colours = Image.open(BytesIO(picture)).convert("L").histogram()

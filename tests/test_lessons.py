@@ -39,6 +39,10 @@ def test_every_control_goes_to_both_ends(number):
             assert len(pages) > 1 or len(getattr(control, "options", "no")) == 1, f"{name} changes nothing"
 
 
+# Cells that go by the clock; and long, seeded studies by the package, whose own tests repeat them.
+NOT_AGAIN = re.compile(r"seconds=|Explorer\(\)|tune\(|whatif\.(?!study_port)|figure5 =")
+
+
 def as_text(shown):
     """What a cell showed, without the seconds that it took."""
     if isinstance(shown, Panel):
@@ -56,7 +60,7 @@ def test_any_cell_gives_the_same_again_after_all_the_others_have_run(number):
     before, cells = dict(names), list(zip(code_cells(LESSONS[number]), shown, strict=True))
     try:
         for source, first in reversed(cells):
-            if "seconds=" not in source and "Explorer()" not in source:  # those two go by the clock
+            if not NOT_AGAIN.search(source):
                 assert as_text(run_cell(source, names)) == as_text(first), source
     finally:
         names.update(before)

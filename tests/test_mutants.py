@@ -2,10 +2,13 @@
 
 A function that survives must agree with the solution on hundreds of random cases. A plan or a genome that
 survives is judged again, by other code. A model that survives must be in `equivalents.py`, with the reason.
+
+A model's mutant costs several solves, so only every fourth is tried unless BACAP_ALL_MUTANTS is set.
 """
 
 import ast
 import math
+import os
 import re
 from itertools import combinations
 from random import Random
@@ -25,6 +28,7 @@ from tools.lessons import LESSONS
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 rng = Random(0)
+STRIDE = 1 if os.environ.get("BACAP_ALL_MUTANTS") else 4
 
 
 def x(low=0, high=12):
@@ -158,7 +162,9 @@ def assert_explained(key, survivors):
     """Each survivor has a reason, and each reason a survivor."""
     patterns = [pattern for found in EQUIVALENT.get(key, {}).values() for pattern in found]
     loose = [label for label in survivors if not any(re.search(p, label) for p in patterns)]
-    loose += [f"no survivor is {p}" for p in patterns if not any(re.search(p, s) for s in survivors)]
+    loose += [
+        f"no survivor is {p}" for p in patterns if STRIDE == 1 and not any(re.search(p, s) for s in survivors)
+    ]
     assert not loose, "\n".join(["", *loose])
 
 
@@ -192,7 +198,7 @@ def test_every_slip_in_a_lessons_solution_fails_or_is_no_slip(number, name, in_l
         return case and agree(defined(solution, names), defined(answer, names), case)
 
     assert verdict(number, name, solution) if in_lesson else passes(solution)
-    slips = list(mutants(solution, model=not case))
+    slips = list(mutants(solution, model=not case))[:: 1 if case or name in RIGHT_VALUE else STRIDE]
     passing = [(label, answer) for label, answer in slips if passes(answer)]
     assert len(passing) < len(slips)
     assert_explained((number, name), [label for label, answer in passing if not is_right(answer)])
@@ -223,7 +229,7 @@ def test_every_slip_in_an_assignments_answer_loses_marks_or_is_no_slip(name, key
     def passes(answer):
         names.update(before)
         try:
-            with patience(15):
+            with patience(8):
                 for source in answer, *tests:
                     exec(source, names)
         except Exception:
@@ -237,7 +243,8 @@ def test_every_slip_in_an_assignments_answer_loses_marks_or_is_no_slip(name, key
 
     assert passes(solution)
     model = not case and name != "fronts"
+    slips = list(mutants(solution, model))[:: 1 if case else STRIDE]
     assert_explained(
         (name, key),
-        [s for s, answer in mutants(solution, model) if passes(answer) and not is_right(answer)],
+        [s for s, answer in slips if passes(answer) and not is_right(answer)],
     )

@@ -14,7 +14,7 @@ WINS = 16  # of 20. An operator that is no better gets so many less than once in
 def wins_duels(port_of: Callable[[int], Instance], lead: Callable[[Instance, Any, Any], float]) -> Check:
     """A function of a port and a seed that returns two results, the lesson's and the student's.
 
-    `lead` scores them afresh, and is positive if the student's is better.
+    `lead` compares them, and is positive if the student's is better.
     """
 
     def judge(duel: Any) -> None:

@@ -60,7 +60,9 @@ def promise_model(port: Instance, hours: list[list[float]], allowed: int) -> Any
 def _week(seed: int, allowed: int, etas: list[float]) -> tuple[Instance, list[list[float]], int]:
     rng, port = Random(seed), with_each(uneven(crowded(seed, quay_m=250), seed), eta_h=etas)
     usual = [min(v.handling_h.values()) for v in port.vessels]
-    return port, [[round(h * (0.6 + rng.random()), 1) for h in usual] for _ in range(6)], allowed
+    hours = [[round(h * (0.6 + rng.random()), 1) for h in usual] for _ in range(6)]
+    hours[0][0] += 60 * (allowed == 2)  # a breakdown
+    return port, hours, allowed
 
 
 def _promises(port: Instance, hours: list[list[float]], allowed: int, planned: list[float]) -> Reading:
@@ -95,7 +97,11 @@ _BOXES = [
 room = Exercise(
     same_function(
         slack,
-        [*((_BOXES, n) for n in range(6)), ([(0, 2, 100, 200), (3, 4, 0, 100), (4.5, 6, 120, 130)], 0)],
+        [
+            *((_BOXES, n) for n in range(6)),
+            ([(0, 2, 100, 200), (3, 4, 0, 100), (4.5, 6, 120, 130)], 0),
+            ([(0, 2, 100, 200), (2.5, 4, 200, 300), (5, 6, 50, 150)], 0),
+        ],
         what="the slack",
     ),
     hints=[
@@ -116,6 +122,8 @@ buffer = Exercise(
             ([5, 7.5], 400, 0),
             ([0.5, 0.75, -3], 100, 150),
             ([2, 40, 3], 10, 900),
+            ([4, 3, 2, 1], 100, 100),
+            ([0.5, 0.25, 0.75], 0.25, 1),
         ],
         what="the buffer",
     ),

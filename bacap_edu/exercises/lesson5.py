@@ -126,7 +126,12 @@ _carbon_priced = best_model(
 
 six_hours = Exercise(
     best_model(
-        [uneven(under_way(seed), seed).with_vessels(late_cost=0) for seed in (1, 2)],
+        [
+            uneven(under_way(1), 1).with_vessels(late_cost=0),
+            with_each(
+                under_way(2), due_h=[0, 45.5, 47], late_cost=[0, 0, 0], handling_h=[{3: 24}, {3: 5}, {3: 6}]
+            ),
+        ],
         reference=_all_but_one_reference,
         arrivals="variable",
         rule=_all_but_one,

@@ -34,10 +34,8 @@ def chance_to_breed(place: int, size: int, entrants: int) -> float:
 
 
 def _lead(port: Instance, *populations: Any) -> float:
-    decoder, fronts = Decoder(port), dict[str, Any]()
-    for name, people in zip(("theirs", "yours"), populations, strict=True):
-        fronts[name] = [decoder.objectives()[:2] for p in people if decoder.decode(p.genome)]
-    volume = compare_fronts(fronts)["hypervolume"]
+    theirs, yours = ([p.fitness.values for p in people] for people in populations)
+    volume = compare_fronts({"theirs": theirs, "yours": yours})["hypervolume"]
     return volume["yours"] - volume["theirs"]
 
 

@@ -82,9 +82,9 @@ def candidates(
         risk,
     )
     slowed = 3 if port.entering or port.leaving or port.closures else 1
-    budget = WORK // max(count, 20) // slowed * 128 // few
+    budget = WORK // max(count, 20) // slowed**2 * 128 // few
     moves = min(budget, 40 * count**2 + 400)
-    sweeps = max(3, min(14, 500 // count) // slowed) * (count <= MOST_TUNED)
+    sweeps = min(14, max(3 // slowed, 500 // count // slowed**2, 60 // count)) * (count <= MOST_TUNED)
     free_moves = 6000 // slowed**2 * (count <= MOST_FREE)
     packing = min(1500 * count, 30_000)
     if not (isinstance(start, Plan) and goal.admits(instance, start)):
