@@ -82,7 +82,9 @@ def candidates(
         risk,
     )
     slowed = 3 if port.entering or port.leaving or port.closures else 1
-    budget = WORK // max(count, 20) // slowed**2 * 128 // few
+    # Under 50 vessels a move gets cheaper faster than the port shrinks, which leaves time for more searches.
+    budget = max(WORK // max(count, 20), 52 * WORK // max(count, 28) ** 2 * (count < 50))
+    budget = budget // slowed**2 * 128 // few
     moves = min(budget, 40 * count**2 + 400)
     sweeps = min(14, max(3 // slowed, 500 // count // slowed**2, 60 // count)) * (count <= MOST_TUNED)
     free_moves = 6000 // slowed**2 * (count <= MOST_FREE)
