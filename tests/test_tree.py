@@ -139,7 +139,7 @@ def test_stretches_alone_mend_a_poor_plan():
 def test_a_budget_of_evaluations_gives_one_plan_on_any_number_of_cores(monkeypatch):
     instance, plans = queue(20, 5), set()
     for cores in 1, 8:
-        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        monkeypatch.setattr("bacap_edu.port.clock.cores", lambda cores=cores: cores)
         plans |= {
             tuple(solve(instance, arrivals="fixed", evaluations=3000, time_limit=s).plan) for s in (None, 600)
         }

@@ -184,11 +184,10 @@ def optimise(instance: Instance, goal: Goal, deadline: float, start: Plan | None
             )
             if best.proven:
                 return best
-    return _in_groups(instance, goal, deadline, best)
+    return _in_groups(instance, goal, deadline, best.plan or start, best)
 
 
-def _in_groups(instance: Instance, goal: Goal, deadline: float, best: Outcome) -> Outcome:
-    start = best.plan or Plan([])
+def _in_groups(instance: Instance, goal: Goal, deadline: float, start: Plan, best: Outcome) -> Outcome:
     relaxed = instance.with_port(terminals=[replace(t, min_teu=0) for t in instance.port.terminals])
     everyone = frozenset(v.name for v in instance.vessels)
     groups, solved = _groups(start), dict[frozenset[str], Outcome]()

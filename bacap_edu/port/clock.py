@@ -1,5 +1,6 @@
 """When a solve has to end: at its deadline, or as soon as Ctrl+C or Jupyter's stop button is pressed."""
 
+import os
 import signal
 import threading
 import time
@@ -40,6 +41,11 @@ def keep_to(deadline: float) -> None:
     """Raise OutOfTime if no time is left."""
     if not left(deadline):
         raise OutOfTime
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def solver_lingers() -> bool:

@@ -16,12 +16,10 @@ from .caps import LEAST_PRICE, LIMIT, MOST_PRICE, Hopper
 from .compiled import compiled
 from .decoder import BATCH, START, Decoder, read
 from .moves import step
-from .stretches import Stretches
 
 HOT, COLD = 2.0, 0.15  # temperatures, as shares of what the average vessel loses to the others
 POLISH_FROM = 0.95  # the share of a cooling after which its best plan is only improved
 COOLING_MOVES = 15  # in one cooling, times the square of the number of vessels
-ROUGH_MOVES, ROUGH_COLD = 7, 0.25  # where stretches finish its work, a cooling is shorter and ends warmer
 GRAFT_WIDTHS = (1, 2, 3, 5, 8)
 LARGE = 200  # vessels
 LONG_WAIT = 3.0  # stays at berth: the mean wait from which a large port counts as overloaded
@@ -61,6 +59,8 @@ def _dispatch(comes: np.ndarray, takes: np.ndarray, urgency: np.ndarray) -> np.n
 
 
 class Annealing:
+    cold = COLD
+
     def __init__(self, instance: Instance, goal: Goal, seed: int, deadline: float) -> None:
         self.goal = goal
         self.decoder = Decoder(instance, goal.arrivals, seed)
@@ -72,21 +72,18 @@ class Annealing:
         self.moves = 0
         self.bar: Any = None
         self.effort = self.most_loss = math.inf
-        self.stretches: Stretches | None = None
-        self.replanning, self.cooling_moves, self.cold = 0.0, COOLING_MOVES, COLD
         self.partner: Annealing | None = None
-        self.offer = (
-            self.best,
-            math.inf,
-        )  # the best plan and its value, for the partner; never changed in place
-        self.taken = self.offer  # the partner's last
+        self.offer = self.best, math.inf  # a plan and its value, for the partner; never changed in place
         self.decoder.aim(goal.weights)
         self.floor = self.decoder.board.ships["floor"].sum() * (1 + 1e-12)
 
-    def share_with_stretches(self, replanning: float) -> None:
-        """Follow each cooling with exact stretches, for so many times as long."""
-        self.stretches, self.replanning = Stretches(self.decoder, self.goal), replanning
-        self.cooling_moves, self.cold = ROUGH_MOVES, ROUGH_COLD
+    def pair(self, partner: "Annealing") -> None:
+        """Let each of the two take from the other's best plan."""
+        self.partner, partner.partner = partner, self
+
+    def record(self) -> tuple[np.ndarray, float]:
+        """A copy of the best plan, and its value."""
+        return self.best.copy(), self.rows[0, LIMIT]
 
     def begin(self, start: Plan | None) -> None:
         began = time.perf_counter()
@@ -135,24 +132,15 @@ class Annealing:
 
         if self.goal.caps and len(self.best) <= MOST_HOPPED:
             return self._hop(progress, evaluations or math.inf)
-        length = max(self.cooling_moves * len(self.best) ** 2, 10 * BATCH)
         while (now := progress()) < 1 and not self._unbeatable():
             if self.moves > BATCH and not self.goal.caps:
                 self.decoder.build(noise=0.3)
-            self._cool(progress, now, math.inf if self.goal.caps else length, evaluations or math.inf)
-            if self.stretches:
-                self._replan(self.stretches, progress, self.replanning * (progress() - now))
+            self._round(progress, now, evaluations or math.inf)
+            self.offer = self.record()
 
-    def _replan(self, stretches: Stretches, progress: Callable[[], float], share: float) -> None:
-        """Solve stretches of the best plan exactly, for this share of the time."""
-        until = min(1.0, progress() + share)
-        while progress() < until and self.rows[0, LIMIT] < math.inf:
-            if self.partner and self.partner.offer is not self.taken:
-                self.taken = self.partner.offer
-                self.take_from(*self.taken, lambda: progress() < 1)
-            if stretches.replan(self.best) and value(self.decoder.board) <= self.rows[0, LIMIT]:
-                self.best, self.rows[0, LIMIT] = self.decoder.genome(), value(self.decoder.board)
-                self.offer = self.best.copy(), self.rows[0, LIMIT]
+    def _round(self, progress: Callable[[], float], now: float, evaluations: float) -> None:
+        length = max(COOLING_MOVES * len(self.best) ** 2, 10 * BATCH)
+        self._cool(progress, now, math.inf if self.goal.caps else length, evaluations)
 
     def _hop(self, progress: Callable[[], float], evaluations: float) -> None:
         """Cool once at prices on the caps, and spend the rest on hops."""
@@ -179,7 +167,7 @@ class Annealing:
     def _cool(self, progress: Callable[[], float], since: float, length: float, evaluations: float) -> None:
         """One fall from HOT to COLD and a last descent, over `length` moves or the rest of the budget."""
         board, first = self.decoder.board, self.moves
-        rival, rival_value = self.best.copy(), self.rows[0, LIMIT]
+        rival, rival_value = self.record()
         self.rows[0, LIMIT] = math.inf
         try:
             done, polishing = 0.0, False
@@ -200,7 +188,6 @@ class Annealing:
             raise
         for other in [(rival, rival_value), *([self.partner.offer] if self.partner else [])]:
             self.take_from(*other, lambda: self.moves < evaluations and progress() < 1.02)
-        self.offer = self.best.copy(), self.rows[0, LIMIT]
 
     def take_from(self, rival: np.ndarray, worth: float, in_budget: Callable[[], bool]) -> None:
         """Keep the better of our best plan and this rival, with the other's best stretches."""
@@ -229,6 +216,9 @@ class Annealing:
 
     def _values(self, genome: np.ndarray) -> np.ndarray:
         self.decoder.decode(genome)
+        return self._on_board()
+
+    def _on_board(self) -> np.ndarray:
         calls = self.decoder.board.calls
         return self.goal.weights.of(calls["cost"], calls["fuel"], calls["kwh"], calls["oil"], calls["clean"])
 

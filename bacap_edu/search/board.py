@@ -42,7 +42,7 @@ CALL = record_of(
 )
 STATE = record_of(
     "w_cost w_fuel w_energy w_oil w_clean cost fuel kwh oil clean longest_stay",
-    "cranes rail timed placed journal queued random effort",
+    "cranes rail timed placed journal queued random effort focus",
 )
 TOTALS = slice(5, 10)  # where the state holds the quantities
 
@@ -62,6 +62,7 @@ class Board(NamedTuple):
     before: np.ndarray  # calls as they were before the move being tried
     journal: np.ndarray  # the vessels that this move has lifted
     work: np.ndarray  # scratch rows
+    focus: np.ndarray  # moves begin from the first state["focus"] of these vessels
     closed: np.ndarray  # a row of metres from and to, and hours from and to, for each closure
 
 
@@ -101,13 +102,14 @@ def new_board(instance: Instance, arrivals: str) -> Board:
         for v in instance.vessels
     ]
     state = np.zeros(1, STATE)
-    state["cranes"], state["rail"] = port.cranes, port.crane_rule == "rail"
+    state["cranes"], state["rail"], state["focus"] = port.cranes, port.crane_rule == "rail", n
     state["timed"] = (ships["first"] < ships["last"]).any()
     entering, leaving = (np.array(w or [(-inf, inf)], float) for w in (port.entering, port.leaving))
     return Board(
         *(ships, modes, np.array(quays, QUAY), np.array(tariffs, float), entering, leaving, state),
         *(np.zeros(n, CALL), np.zeros(n, np.int64), np.zeros(n, CALL), np.zeros(n, np.int64)),
         np.zeros((4, n + 1), np.int64),
+        np.arange(n, dtype=np.int64),
         np.array([astuple(closed) for closed in port.closures or ()], float).reshape(-1, 4),
     )
 

@@ -125,7 +125,7 @@ def step(b: Board, temperature: float) -> bool:
     Accepting a rise d with probability exp(-d / T) is the same as accepting any rise below -T * ln(u), for a
     random u. Drawing that limit first lets a hopeless move stop early.
     """
-    seed, rival = below(b, len(b.ships)), below(b, len(b.ships))
+    seed, rival = b.focus[below(b, b.state[0]["focus"])], b.focus[below(b, b.state[0]["focus"])]
     broken = violation(b)
     if broken > 0:  # first get a whole plan, whatever it costs
         for _ in range(len(b.ships)):

@@ -1,7 +1,6 @@
 """`search`: one good plan, by simulated annealing, on one core or two."""
 
 import math
-import os
 import time
 from contextlib import nullcontext
 from functools import cache
@@ -16,12 +15,12 @@ from ..port.result import Result
 from ..port.values import InputError, whole
 from . import dolls
 from .annealing import LARGE, MOST_HOPPED, Annealing
+from .crowds import Crowds
 from .decoder import BATCH, Decoder
 
 MOVES_PER_VESSEL = 2000  # the default budget, which stops growing in a large port
 MOST_EFFORT = 1.2e8  # in a large port's default budget
 HOPPING_MOVES = 300_000  # the default budget under caps
-REPLANNING = 8.0  # the time that the partner gives to exact stretches, for each unit that it anneals
 LEAD = 0.98  # the share of the time after which the partner hands in its plan
 ONE_SHIP = Instance("warm-up", Port([Terminal("Quay", 1)], 1), [Vessel("Ship", 1, 0, {1: 1})])
 
@@ -65,7 +64,7 @@ def search(
     elif time_limit is None:
         evaluations = MOVES_PER_VESSEL * min(len(instance.vessels), LARGE)
         evaluations = HOPPING_MOVES if goal.caps and len(instance.vessels) <= MOST_HOPPED else evaluations
-    paired = not (evaluations or goal.caps) and len(instance.vessels) <= LARGE and (os.cpu_count() or 1) > 1
+    paired = not (evaluations or goal.caps) and len(instance.vessels) <= LARGE and clock.cores() > 1
     with _bar() if progress or (progress is None and effort < math.inf) else nullcontext() as bar:
         return anneal(instance, goal, time_limit, seed, evaluations, start, paired, bar, effort)
 
@@ -93,16 +92,14 @@ def anneal(
     if not isinstance(start, Plan | None):
         raise InputError(f"start must be a Plan, such as result.plan, not {type(start).__name__}")
     began = time.perf_counter()
-    run = Annealing(instance, goal, seed, began + (time_limit or math.inf))
+    crowded = not evaluations and len(instance.vessels) <= LARGE and dolls.suits(instance, goal)
+    kind = Crowds if crowded else Annealing
+    run = kind(instance, goal, seed, began + (time_limit or math.inf))
     run.bar, run.effort = bar, effort
-    if replans := not evaluations and len(instance.vessels) <= LARGE and dolls.suits(instance, goal):
-        run.share_with_stretches(0.0 if paired else 1.0)
 
     def second() -> Annealing:
-        partner = Annealing(instance, goal, seed + 2**40, run.decoder.deadline)
-        partner.partner, run.partner = run, partner
-        if replans:
-            partner.share_with_stretches(REPLANNING)
+        partner = kind(instance, goal, seed + 2**40, run.decoder.deadline)
+        run.pair(partner)
         partner.begin(None)
         partner.spend(None, LEAD * (time_limit or 0.0), began)
         return partner
