@@ -14,8 +14,10 @@ from ports import brute_cat, queue, rough, seeds, tiny, with_real_ships
 from bacap_edu import Instance, Port, Prices, Terminal, Vessel, check, evaluate, load_plan, solve
 from bacap_edu.exact import prove
 from bacap_edu.exact.pricing import priced_bound
+from bacap_edu.port import clock
 from bacap_edu.port.goal import WEIGHTS, Goal, priced
 from bacap_edu.search import dolls
+from bacap_edu.search.crowds import Crowds
 from bacap_edu.search.decoder import Decoder
 from bacap_edu.search.stretches import Stretches
 from benchmarks import records
@@ -116,10 +118,45 @@ def test_a_time_out_keeps_the_second_threads_bound_and_plan(monkeypatch):
     instance = queue(30, 4).with_port(terminals=[Terminal("A", 500), Terminal("B", 400)])
     poor, good = solve(instance, "fcfs"), solve(instance, arrivals="fixed", evaluations=3000)
     stuck = prove.Outcome(poor.plan, poor.objective, 0.0)
-    monkeypatch.setattr(prove, "optimise", lambda i, g, deadline, s: time.sleep(1) or stuck)
-    monkeypatch.setattr(prove, "_second", lambda *_: (1234.0, good.plan))
+    monkeypatch.setattr(prove, "optimise", lambda *_: time.sleep(1) or stuck)
+    monkeypatch.setattr(prove, "_second", lambda *_: [prove.Outcome(good.plan, good.objective, 1234.0)])
     found = solve(instance, "cat", time_limit=1)
     assert (found.status, found.bound, found.objective) == ("feasible", 1234.0, good.objective)
+
+
+@pytest.mark.parametrize(("share", "searches"), [(0.5, 1), (0.95, 0)])
+def test_the_tree_gives_way_to_the_search_only_where_the_gap_is_hopeless(monkeypatch, share, searches):
+    instance = one_quay(queue(9, 4, seed=3), "rail", 2).with_vessels(position_cost=5)
+    poor, best, search, calls = solve(instance, "fcfs"), solve(instance, "cat"), prove.single.search, []
+
+    def stuck(instance, goal, deadline, value):
+        while clock.left(deadline):
+            time.sleep(0.01)
+            yield share * best.objective, None
+
+    known = poor if searches else best
+    monkeypatch.setattr(prove.dolls, "rounds", stuck)
+    monkeypatch.setattr(prove, "_plan_to_beat", lambda *_: poor.plan)
+    monkeypatch.setattr(prove, "_second", lambda *_: [prove.Outcome(known.plan, known.objective, 0.0)])
+    monkeypatch.setattr(prove, "_in_groups", lambda *given: given[-1])
+    monkeypatch.setattr(prove.single, "search", lambda *given: calls.append(given) or search(*given))
+    found = solve(instance, "cat", time_limit=1)
+    assert (found.status, len(calls)) == ("feasible", searches) and "time limit" in found.message
+    assert found.bound == pytest.approx(share * best.objective) and found.objective < poor.objective
+
+
+def test_melting_crowds_alone_reaches_the_proven_optimum(monkeypatch):
+    instance = one_quay(queue(14, 7, seed=3), "rail", 2).with_vessels(position_cost=5)
+    best, run = solve(instance, "cat"), Crowds(instance, FIXED, 0, math.inf)
+    monkeypatch.setattr(run, "_replan", lambda: False)
+    run.begin(None)
+    built, values = run.record()[1], []
+    for _ in range(3):
+        run.decoder.build(noise=0.3)
+        run._melt_crowds(math.inf, lambda: 0.0)
+        assert not check(instance, plan := run.best_plan(), "fixed")
+        values.append(FIXED.value(evaluate(instance, plan)))
+    assert best.status == "optimal" and built > min(values) == pytest.approx(best.objective, rel=0.01)
 
 
 def test_stretches_alone_mend_a_poor_plan():

@@ -6,11 +6,13 @@ In any other port, vessels that keep out of each other's way in that plan are so
 the rules between groups can only lower the cost, so the groups' bounds add up to a bound on the whole. If their
 plans also fit together, that is the optimum; if not, the groups that clash merge.
 
-A proof that takes long has a second thread beside it, for a bound from prices and then a better plan.
+A proof that takes long has a second thread beside it, for a bound from prices and then a better plan. Where
+the gap is hopeless, the tree gives way and both threads search.
 """
 
 import math
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
@@ -40,6 +42,8 @@ ROUNDING = "The solver's rounding is too coarse to close this gap, however long 
 WARM_MOVES = {"fixed": 25, "variable": 100}  # times the square of the number of vessels
 QUICK_S = 1.0  # a proof that ends so soon runs alone
 PRICING_SHARE = 0.25  # the most of the second thread's time that goes to its bound
+FIRST_LOOK = 0.3  # the share of the time after which the second thread first reports
+HOPELESS = 0.15  # a gap that the tree will not close by then, since twice the work raises its bound by a few per cent
 
 
 def cat(
@@ -72,7 +76,7 @@ def too_large(instance: Instance) -> str:
 
 
 def prepare(instance: Instance, goal: Goal, timed: bool = True) -> None:
-    """Refuse a model that is too large, or load the solvers."""
+    """Refuse a model that is too large, or load the solvers. They are the same, `timed` or not."""
     if reason := too_large(instance):
         raise InputError(f"{reason}. Use search")
     single.prepare(instance, goal, True)
@@ -120,13 +124,22 @@ def _solve(
     seconds = time_limit or DEFAULT_SECONDS
     deadline = time.perf_counter() + seconds
     start = _plan_to_beat(instance, goal, seconds, seed, start)
+    aside = [Outcome(None, math.inf, 0.0)]  # what the second thread has found so far
+
+    def hopeless(bound: float) -> bool:
+        return aside[-1].plan is not None and max(bound, aside[-1].bound) < (1 - HOPELESS) * aside[-1].value
+
     with clock.beside(
-        lambda: _second(instance, goal, deadline, seed, start), min(QUICK_S, seconds / 20)
+        lambda: aside.extend(_second(instance, goal, deadline, seed, start)), min(QUICK_S, seconds / 20)
     ) as second:
-        outcome = optimise(instance, goal, deadline, start)
+        outcome = optimise(instance, goal, deadline, start, hopeless)
     # A proof owes nothing to the second thread, so its plan is the same on any machine.
-    if not outcome.proven and outcome.bound < math.inf and (found := second.result()):
-        outcome = outcome.improved(instance, goal, *found)
+    if not outcome.proven and outcome.bound < math.inf:
+        second.result()
+        outcome = outcome.improved(instance, goal, aside[-1].bound, aside[-1].plan)
+        if dolls.suits(instance, goal) and hopeless(outcome.bound) and (left := clock.left(deadline)):
+            found = single.search(instance, goal, left, seed, None, outcome.plan)
+            outcome = outcome.improved(instance, goal, outcome.bound, found.plan)
     if outcome.plan is None and outcome.bound == math.inf:
         return Result(
             instance, method, "infeasible", goal=goal, message=why_infeasible(instance, goal, deadline)
@@ -146,16 +159,17 @@ def why_infeasible(instance: Instance, goal: Goal, deadline: float) -> str:
 
 def _second(
     instance: Instance, goal: Goal, deadline: float, seed: int, start: Plan | None
-) -> tuple[float, Plan | None]:
-    """A bound and a plan, to fall back on if the proof does not end."""
-    bound = -math.inf
+) -> Iterator[Outcome]:
+    """A bound and a plan, after a part of the time and at its end, to fall back on if the proof does not end."""
+    seconds, best = clock.left(deadline), Outcome(None, math.inf, 0.0).improved(instance, goal, 0.0, start)
     if start and not goal.caps:
-        until = time.perf_counter() + PRICING_SHARE * clock.left(deadline)
-        bound = priced_bound(instance, goal, goal.value(evaluate(instance, start)), until)
-    if not (seconds := clock.left(deadline)):
-        return bound, None
-    found = single.anneal(instance, goal, seconds, seed, None, start)
-    return bound, found.plan if found.plans else None
+        until = time.perf_counter() + PRICING_SHARE * seconds
+        best = best.improved(instance, goal, priced_bound(instance, goal, best.value, until))
+    for n, until in enumerate([deadline - (1 - FIRST_LOOK) * seconds, deadline], 1):
+        if left := clock.left(until):
+            found = single.anneal(instance, goal, left, seed + n, None, best.plan)
+            best = best.improved(instance, goal, best.bound, found.plan if found.plans else None)
+        yield best
 
 
 def _plan_to_beat(
@@ -172,8 +186,17 @@ def best_within(instance: Instance, goal: Goal, seconds: float, seed: int, start
     return optimise(instance, goal, deadline, _plan_to_beat(instance, goal, seconds, seed, start))
 
 
-def optimise(instance: Instance, goal: Goal, deadline: float, start: Plan | None) -> Outcome:
-    """Improve on `start`, a feasible plan or None, until the optimum is proven or the deadline passes."""
+def optimise(
+    instance: Instance,
+    goal: Goal,
+    deadline: float,
+    start: Plan | None,
+    hopeless: Callable[[float], bool] = lambda bound: False,
+) -> Outcome:
+    """Improve on `start`, a feasible plan or None, until the optimum is proven or the deadline passes.
+
+    The tree also gives up once its bound is `hopeless`.
+    """
     if start is None or goal.caps:
         return _one_model(instance, goal, deadline, start)
     best = Outcome(start, goal.value(evaluate(instance, start)), 0.0, relative_gap(goal))
@@ -182,7 +205,7 @@ def optimise(instance: Instance, goal: Goal, deadline: float, start: Plan | None
             best = best.improved(
                 instance, goal, bound, plan if plan and goal.admits(instance, plan) else None
             )
-            if best.proven:
+            if best.proven or hopeless(best.bound):
                 return best
     return _in_groups(instance, goal, deadline, best.plan or start, best)
 
