@@ -137,9 +137,7 @@ def _collect(args: argparse.Namespace) -> int:
             _say(f"{heading}: {line}")
     if done.unplaced:
         _say(f"To place a file yourself, put it in {course.root / 'submitted' / 'ID' / name}")
-    if absent := [
-        s for s in course.students() if not any((course.root / "submitted" / s / name).glob("[!.]*"))
-    ]:
+    if absent := [s for s in course.students() if not course.handed_in(s, name)]:
         _say(f"Nothing yet from: {', '.join(absent)}")
     _say(f'Next, run: bacap-edu course mark "{args.folder}" {name}')
     return 0

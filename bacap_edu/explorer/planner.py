@@ -136,9 +136,8 @@ class Planner:
         self.remember(best.plans)
         cat = self._same_as_settled(cat, key)
         self.remember([just_in_time(cat.instance, cat.plan)] if cat.plans else [])
-        self._known[key] = Pair(
-            cat if cat.plans else best, self._solve(self._improved(vat), key, "search", self.seconds)
-        )
+        self._known[key] = Pair(cat := cat if cat.plans else best, vat := self._improved(vat))
+        self._known[key] = Pair(cat, self._solve(vat, key, "search", self.seconds).unless_interrupted())
 
     def _port_key(self, settings: Settings) -> object:
         """What the best plan with fixed arrivals depends on. A speed limit can move ETAs."""

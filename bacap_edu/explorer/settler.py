@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from ..drawing.screen import STILLS
 from ..files.scenario import Settings
+from ..port import clock
 from .planner import Planner
 
 
@@ -24,6 +25,7 @@ class Settler:
     def __init__(self, done: Callable[[Future[bool]], None]) -> None:
         self._done, self._thread = done, ThreadPoolExecutor(1)
         self._timer: asyncio.TimerHandle | None = None
+        self._halt: list[bool] = []
         self._step: tuple[Settings, Future[bool]] | None = None
 
     def later(
@@ -32,14 +34,19 @@ class Settler:
         """Plan a step, in place of any that has not begun. Its result is whether the page needs drawing again."""
 
         def step() -> bool:
-            if planner.refine(**vars(settings)):
-                return True
-            if not planner.is_settled(**vars(settings)):
-                planner.settle(**vars(settings))
+            clock.heed(self._halt)
+            try:
+                if planner.refine(**vars(settings)):
+                    return True
+                if not planner.is_settled(**vars(settings)):
+                    planner.settle(**vars(settings))
+            except KeyboardInterrupt:  # which only `pause` causes in this thread
+                return False
             return planner.is_settled(**vars(settings))
 
         def begin() -> None:
             if not self._step:  # otherwise the end of that one plans the next
+                self._halt.clear()
                 self._step = settings, self._thread.submit(step)
                 asyncio.wrap_future(self._step[1], loop=loop).add_done_callback(end)
 
@@ -53,8 +60,13 @@ class Settler:
         self._timer = loop.call_later(seconds, begin)
 
     def pause(self, only: Settings | None = None) -> None:
-        """Begin no step, and wait for the one under way: in any case, or `only` if it is for these settings."""
+        """Begin no step, and wait for the one under way: in any case, or `only` if it is for these settings.
+
+        One for other settings is cut short, to leave the processor to the page.
+        """
         if self._timer:
             self._timer.cancel()
         if (step := self._step) and only in (None, step[0]):
             wait([step[1]])
+        elif step:
+            self._halt.append(True)

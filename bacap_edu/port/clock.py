@@ -43,6 +43,16 @@ def keep_to(deadline: float) -> None:
         raise OutOfTime
 
 
+def heed(halt: list[bool]) -> None:
+    """End this thread's solves, as if the user had stopped them, once another thread puts anything in `halt`."""
+    _this_thread.halted = halt
+
+
+def heeded() -> list[bool]:
+    """What ends this thread's solves, for a helper thread to `heed` too."""
+    return getattr(_this_thread, "halted", [])
+
+
 def cores() -> int:
     """How many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -62,7 +72,7 @@ def beside(work: Callable[[], T], after: float = 0.0) -> Iterator[Future[T | Non
     ended, halted = threading.Event(), list[bool]()
 
     def run() -> T | None:
-        _this_thread.halted = halted
+        heed(halted)
         return None if after and ended.wait(after) else work()
 
     with ThreadPoolExecutor(1) as pool:

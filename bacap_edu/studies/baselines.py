@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..methods import solve
+from ..port import clock
 from ..port.instance import Instance, Vessel
 from ..port.objectives import Prices
 from ..port.plan import Call, Plan
@@ -66,7 +68,7 @@ def settling(
     for turn in range(ROUNDS if count <= SMALL else max(ROUNDS // 3, 1)):
         # From the third round on, one search hands its better stretches to the best plan, and one starts afresh.
         starts = [start if count > SMALL or turn != 1 else None, start if count > SMALL else None]
-        with ThreadPoolExecutor(1) as helper:
+        with ThreadPoolExecutor(1, initializer=partial(clock.heed, clock.heeded())) as helper:
             other = helper.submit(solve, instance, **how, **budget, seed=seed + 2 * turn + 1, start=starts[1])
             pair = [solve(instance, **how, **budget, seed=seed + 2 * turn, start=starts[0]), other.result()]
         found += [result.unless_interrupted() for result in pair]

@@ -156,7 +156,7 @@ def _place(
     report: Collected,
 ) -> bool:
     folder = course.root / "submitted" / student.id / assignment
-    there = {path.name for path in folder.glob("[!.]*")} - {TIME_FILE}
+    there = set(course.handed_in(student.id, assignment))
     same = all(name in there and read_bytes(folder / name) == data for name, data in parcel.files.items())
     stamp = student.values.get("handed in")
     if there and not same:

@@ -55,6 +55,11 @@ class Course:
             raise InputError(f"{self.root / ROSTER_FILE} lists no students yet; add one id to a line")
         return students
 
+    def handed_in(self, student: str, assignment: str) -> list[str]:
+        """The names of a student's files. A time stamp alone is no work."""
+        paths = (self.root / "submitted" / student / assignment).glob("[!.]*")
+        return sorted(path.name for path in paths if path.name != TIME_FILE)
+
     def records(self, assignment: str) -> dict[str, dict[str, Any]]:
         """What is known of each student's submission besides its files: how it came, and any extension."""
         path = self.root / "records" / f"{assignment}.json"

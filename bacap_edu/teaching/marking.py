@@ -21,7 +21,7 @@ from ..port.values import InputError, within
 from .cells import cell_id, is_test
 from .dates import lateness
 from .doubts import grounds
-from .folder import CONFIG_FILE, ROSTER_FILE, SECRET_FILE, TIME_FILE, Course, put
+from .folder import CONFIG_FILE, ROSTER_FILE, SECRET_FILE, Course, put
 from .grader import convert, open_gradebook
 from .handouts import personalised, release
 from .outbox import Row
@@ -37,7 +37,7 @@ def mark(
 ) -> Iterator[Row]:
     """Each student's row. With `run`, new and changed submissions are run, `jobs` at a time; with `again`, all."""
     students = course.students()
-    handed_in = [name for name in students if _files(course, name, assignment)]
+    handed_in = [name for name in students if course.handed_in(name, assignment)]
     if run and handed_in:
         _compile_search()
     jobs = min(jobs or min(cpu_count(), MOST_JOBS), len(handed_in) // 2 if run else 1)
@@ -49,13 +49,8 @@ def mark(
         yield next(rows) if student in handed_in else Row(student, name, assignment, "not submitted")
     yield from rows  # none are left, but joblib must see its end
     for folder in sorted((course.root / "submitted").glob("[!.]*")):
-        if folder.name not in students and _files(course, folder.name, assignment):
+        if folder.name not in students and course.handed_in(folder.name, assignment):
             yield Row(folder.name, "", assignment, "not marked", notes=f"this id is not in {ROSTER_FILE}")
-
-
-def _files(course: Course, student: str, assignment: str) -> list[str]:
-    paths = (course.root / "submitted" / student / assignment).glob("[!.]*")
-    return sorted(path.name for path in paths if path.name != TIME_FILE)
 
 
 def _row(course: Course, row: Row, again: bool, run: bool) -> Row:
@@ -136,7 +131,7 @@ def _check_files(course: Course, student: str, assignment: str) -> list[str]:
             missing.append(released.name)
     if len(missing) == len(wanted):
         raise InputError(
-            f"the folder holds {', '.join(_files(course, student, assignment))}, but no notebook that is named "
+            f"the folder holds {', '.join(course.handed_in(student, assignment))}, but no notebook that is named "
             f"{' or '.join(missing)} or was made from this student's handout"
         )
     return missing
