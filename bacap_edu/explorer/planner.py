@@ -10,6 +10,7 @@ run in another thread, while this one plans for other settings.
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from ..calls.reader import MAX_CALLS
@@ -47,6 +48,15 @@ class Pair(NamedTuple):
     vat: Result
 
 
+class _Judge:
+    """Scores and checks each plan once, since one move of a slider asks about them all several times."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.score = cache(partial(evaluate, instance))
+        self.admits = cache(lambda plan, arrivals: not check(instance, plan, arrivals))
+
+
 class Planner:
     """Plans an instance again and again: `Planner(instance).plan(cranes=8, carbon_price=100)`."""
 
@@ -63,7 +73,7 @@ class Planner:
         self._plans = dict.fromkeys(plan for plan in scenario.plans.values() if not check(instance, plan))
         self._known: dict[Settings, Pair] = {}
         self._glanced: set[Settings] = set()
-        self._remembering = threading.Lock()
+        self._remembering, self._judge = threading.Lock(), _Judge(instance)
         if scenario.plans.keys() == set(ARRIVALS):  # it shows the figures that it was saved with
             saved = Pair(*map(self._improved, self._unplanned(scenario.settings)))
             if saved.cat.plans:
@@ -204,9 +214,11 @@ class Planner:
         instance, goal = result.instance, result.goal
         if result.status == "infeasible":
             return result
+        if (judge := self._judge).instance is not instance:
+            judge = self._judge = _Judge(instance)
         ranges = {v.name: v.arrival_range(goal.arrivals) for v in instance.vessels}
         values = {
-            plan: goal.value(evaluate(instance, plan))
+            plan: goal.value(judge.score(plan))
             for plan in self._plans
             if all(
                 ranges[c.vessel][0] - TOLERANCE <= c.arrival_h <= ranges[c.vessel][1] + TOLERANCE
@@ -216,7 +228,7 @@ class Planner:
         for plan in sorted(values, key=values.__getitem__):
             if result.plans and values[plan] >= result.objective - 0.05:
                 break
-            if goal.admits(instance, plan):  # a Result refuses a plan that undercuts its bound
+            if judge.admits(plan, goal.arrivals):  # a Result refuses a plan that undercuts its bound
                 status = "optimal" if result.status == "optimal" else "feasible"
                 return replace(result, status=status, plans=[plan], proven=(), message="")
         return result
