@@ -130,6 +130,7 @@ def test_what_cannot_be_placed_is_listed_and_no_seed_credits_its_owner_with_anot
         "another.ipynb": work["804"].replace(b"No cap", b"Not any cap"),
         "notes.pdf": b"%PDF",
     }
+    (root / "submitted/804/fuel/timestamp.txt").write_text("2027-03-05 16:40 UTC")  # a time alone is no work
     assert collect(root, files) == 0
     assert submitted(root) == {"801": work["803"]}
     assert not (root / "submitted/801/fuel/timestamp.txt").exists()

@@ -119,6 +119,28 @@ def test_in_a_kernel_a_move_is_answered_during_the_longer_search_and_then_refine
     asyncio.run(use())
 
 
+def test_a_move_cuts_short_the_longer_search_for_the_settings_that_it_leaves(quick, monkeypatch):
+    begun, ended, settle = threading.Event(), [], Planner.settle
+
+    def long_at_first(*arguments, **settings):
+        if not begun.is_set():
+            begun.set()
+            ended.append(found := solve(load("rajaee-5"), time_limit=60))
+            found.unless_interrupted()
+        settle(*arguments, **settings)
+
+    async def use():
+        explorer = Explorer()
+        explorer._from_screen(None, {"shown": True}, [])
+        assert await asyncio.to_thread(begun.wait, 120)
+        explorer.sliders["cranes"].value = 5
+        await settled(explorer)
+        assert "5 cranes" in explorer.screen.html and ended[0].message.startswith("Interrupted")
+
+    monkeypatch.setattr(Planner, "settle", long_at_first)
+    asyncio.run(use())
+
+
 def test_a_proof_outlasts_the_refinement_and_its_failure_is_shown(quick, monkeypatch):
     async def use():
         explorer = Explorer("slow-steam")
