@@ -1,5 +1,7 @@
 import csv
 import random
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -137,6 +139,26 @@ def test_a_seed_and_a_budget_fix_the_result_and_leave_the_callers_random_state_a
     assert solve(instance, method, seed=3, evaluations=3000).plans == one.plans
     assert solve(instance, method, seed=4, evaluations=3000).plans != one.plans
     assert one.evaluations == 3000
+
+
+OTHER_SUM = """
+import builtins, functools, math, operator, sys
+def other(terms, start=0, own=sum):
+    terms = [start, *terms]
+    if {type(x) for x in terms} != {int, float}:
+        return own(terms[1:], start)
+    return math.fsum(terms) if sys.version_info < (3, 12) else functools.reduce(operator.add, terms)
+builtins.sum = other
+"""
+
+
+def test_a_seed_gives_the_same_front_however_python_rounds_a_sum():
+    code = """
+from bacap_edu import load, solve
+print([s.emissions_kg for s in solve(load("rajaee-5"), "mosa", evaluations=3000).scores])
+"""
+    ours, theirs = (subprocess.check_output([sys.executable, "-c", c]) for c in (code, OTHER_SUM + code))
+    assert ours == theirs and ours.count(b",") > 5
 
 
 @pytest.mark.parametrize("method", FRONTS)

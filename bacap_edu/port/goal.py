@@ -15,7 +15,7 @@ from .fuel import POLLUTANTS, mooring_emissions_kg, sailing_emissions_kg
 from .instance import ARRIVALS, Instance, Vessel
 from .objectives import OBJECTIVES, Account, Prices, evaluate
 from .plan import Plan
-from .values import InputError, choice, number
+from .values import InputError, added, choice, number
 
 ABSOLUTE_GAP = 1e-3  # a bound this near a value proves it, however small the value
 
@@ -41,7 +41,7 @@ class Weights(NamedTuple):
 def _emitted(*pollutants: str) -> Weights:
     """The kilograms of these pollutants for each unit of each quantity."""
     old, kwh, gas_oil, new = (
-        sum(kg[p] for p in pollutants)
+        added(kg[p] for p in pollutants)
         for kg in (
             sailing_emissions_kg(1),
             mooring_emissions_kg(1),
@@ -70,7 +70,7 @@ def priced(prices: Prices) -> Weights:
 
 def blend(shares: Mapping[str, float]) -> Weights:
     """The weights of a weighted sum of objectives, given by name."""
-    return Weights(*(sum(share * WEIGHTS[name][k] for name, share in shares.items()) for k in range(5)))
+    return Weights(*(added(share * WEIGHTS[name][k] for name, share in shares.items()) for k in range(5)))
 
 
 @dataclass(frozen=True)

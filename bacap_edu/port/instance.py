@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 from . import tables
 from .bookings import LAST_HOUR, Closure, Fixed
 from .fuel import CLASS_LAWS, Engines, FuelLaw, Machinery
-from .values import InputError, choice, label, number, text, whole
+from .values import InputError, added, choice, label, number, text, whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,7 +96,7 @@ class Port:
     @property
     def length_m(self) -> float:
         """The length of the whole wharf."""
-        return sum(t.length_m for t in self.terminals)
+        return added(t.length_m for t in self.terminals)
 
     @property
     def offsets_m(self) -> dict[str, float]:

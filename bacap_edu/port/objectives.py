@@ -10,7 +10,7 @@ from . import tables
 from .fuel import AUXILIARY_KG_PER_KWH, POLLUTANTS, mooring_emissions_kg, sailing_emissions_kg
 from .instance import Instance, Terminal, Vessel
 from .plan import Call, Plan
-from .values import InputError, number
+from .values import InputError, added, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,12 +69,12 @@ class Account:
 
     def pollutant_kg(self, pollutant: str) -> float:
         """Kilograms of "CO2", "NOx" or "SOx", at sea and in port together."""
-        return sum(phase[pollutant] for phase in self.emissions.values())
+        return added(phase[pollutant] for phase in self.emissions.values())
 
     @property
     def emissions_kg(self) -> float:
         """f3, all pollutants in both phases."""
-        return sum(self.pollutant_kg(p) for p in POLLUTANTS)
+        return added(self.pollutant_kg(p) for p in POLLUTANTS)
 
     def total(self, prices: Prices | None = None) -> float:
         """The cost plus the priced fuel and CO2, in dollars: what a single plan minimises."""
@@ -134,7 +134,7 @@ def evaluate(instance: Instance, plan: Plan) -> Score:
 
 
 def _sums(accounts: Sequence[Account]) -> dict[str, float]:
-    return {name: sum(getattr(a, name) for a in accounts) for name in Account.__dataclass_fields__}
+    return {name: added(getattr(a, name) for a in accounts) for name in Account.__dataclass_fields__}
 
 
 def _account(vessel: Vessel, call: Call, terminal: Terminal, offset_m: float) -> Account:

@@ -3,9 +3,11 @@
 import math
 import os
 import traceback
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from functools import reduce
 from numbers import Real
+from operator import add
 
 LARGEST = 1e12  # beyond this, sums lose the precision that the rules are checked to
 
@@ -72,6 +74,11 @@ def whole(place: str, value: object, *, least: int, most: float = LARGEST) -> in
     if not checked.is_integer():
         raise InputError(f"{place} must be a whole number, not {value}")
     return int(checked)
+
+
+def added(terms: Iterable[float]) -> float:
+    """The same sum on every Python. That of `sum` changed in 3.12, and a last digit can divert a seeded search."""
+    return reduce(add, terms, 0)
 
 
 def text(place: str, value: object) -> None:
