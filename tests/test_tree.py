@@ -17,7 +17,7 @@ from bacap_edu.exact.pricing import priced_bound
 from bacap_edu.port import clock
 from bacap_edu.port.goal import WEIGHTS, Goal, priced
 from bacap_edu.search import dolls
-from bacap_edu.search.crowds import Crowds
+from bacap_edu.search.crowds import SPENT, Crowds
 from bacap_edu.search.decoder import Decoder
 from bacap_edu.search.stretches import Stretches
 from benchmarks import records
@@ -157,6 +157,18 @@ def test_melting_crowds_alone_reaches_the_proven_optimum(monkeypatch):
         assert not check(instance, plan := run.best_plan(), "fixed")
         values.append(FIXED.value(evaluate(instance, plan)))
     assert best.status == "optimal" and built > min(values) == pytest.approx(best.objective, rel=0.01)
+
+
+def test_with_time_to_melt_stretches_are_tried_on_each_best_plan_only_for_a_while(monkeypatch):
+    run, tried = Crowds(one_quay(queue(14, 7, seed=3), "rail", 2), FIXED, 0, math.inf), []
+    monkeypatch.setattr(run, "_replan", lambda: tried.append(run.record()[1]))
+    monkeypatch.setattr(run, "_melt_crowds", lambda *_: None)
+    run.begin(None)
+    run._cooling, built = 0.001, run.record()[1]
+    for moves in 0, 0, 3000, 0:
+        run._walk(moves, 0.0)
+        run._round(lambda: 0.0, 0.0, math.inf)
+    assert tried == [built] * SPENT + [run.record()[1]] * SPENT and tried[-1] < built
 
 
 def test_stretches_alone_mend_a_poor_plan():

@@ -27,6 +27,7 @@ FORGOTTEN = 0.3  # the share of a melt whose plans do not count, as they are sti
 PATIENCE, GAIN = 8, 0.003  # melts in a row that may save less than this share of the loss
 NEAR, MORE = 1.03, 3  # a plan that loses at most NEAR times what the best does gets MORE times the patience
 TRIES = 6  # stretches in a row that may save nothing, at the end of the melts
+SPENT = 40  # and those on the best plan, before the time goes to melts instead
 
 
 class Crowds(Annealing):
@@ -36,6 +37,7 @@ class Crowds(Annealing):
         super().__init__(instance, goal, seed, deadline)
         self._stretches, self._taken = Stretches(self.decoder, goal), self.offer
         self.replanning, self._cooling = REPLANNING, 1.0  # the share of the time that a cooling takes
+        self._tried = math.inf, 0  # the best value, and how many stretches have failed to lower it
 
     def pair(self, partner: Annealing) -> None:
         """Leave the best plan's stretches to the partner."""
@@ -44,7 +46,7 @@ class Crowds(Annealing):
         self.replanning, partner.replanning = 0.0, PARTNERS_REPLANNING
 
     def _round(self, progress: Callable[[], float], now: float, evaluations: float) -> None:
-        if self._cooling < 1 / MANY and self.replanning <= REPLANNING:
+        if melting := self._cooling < 1 / MANY:
             champion = self.record()
             try:
                 self._melt_crowds(champion[1] - self.floor, progress)
@@ -58,6 +60,10 @@ class Crowds(Annealing):
             if self.partner and self.partner.offer is not self._taken:
                 self._taken = self.partner.offer
                 self.take_from(*self._taken, lambda: progress() < 1)
+            tries = self._tried[1] if self.rows[0, LIMIT] > self._tried[0] - 1e-6 else 0
+            if melting and tries >= SPENT:
+                break
+            self._tried = self.rows[0, LIMIT], tries + 1
             self._replan()
             self.offer = self.record()
 
