@@ -7,6 +7,7 @@ import numpy as np
 from ..port.changes import no_faster
 from ..port.cranes import spread_cranes
 from ..port.events import Events
+from ..port.goal import priced
 from ..port.instance import Instance
 from ..port.objectives import Prices
 from .delays import Delays
@@ -71,7 +72,7 @@ def _whole_bill(trial: Stress, prices: Prices) -> np.ndarray:
 
 def _hire_as_fuel(instance: Instance, prices: Prices) -> Instance:
     """So that a search sees the same bill. Without a price for fuel, no ship has a reason to slow down."""
-    usd_per_kg = (prices.fuel + 3.114 * prices.carbon) / 1000
+    usd_per_kg = priced(prices).of(0, 1, 0, low_sulphur_kg=1)
     vessels = [
         replace(v, fuel_law=replace(v.law, c0=v.law.c0 + v.wait_cost / usd_per_kg))
         if usd_per_kg > 1e-3
