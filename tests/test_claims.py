@@ -96,10 +96,12 @@ CLAIMS = {
     9: {
         "Diversity and SNS applaud": "'diversity, sns' in spoil(20, 0)[1]",
         "MID and RAS applaud": "'mid, ras' in spoil(0, 2)[1]",
-        "the two lines are much alike": "min(figures(effects_of(m)[1])[0] for m in factors) > 0.75",
-        "each does best with a population of 20": "{t.best['population'] for t in tunings.values()} == {20}",
-        "always falls short of its prediction": "(confirmed.sn_db.tuned < confirmed.predicted_sn_db.tuned).all()",
-        "in three of the four trials": "(confirmed.sn_db.tuned > confirmed.sn_db.defaults).sum() == 3",
+        "MOSA does best with 20": "{tunings['mosa', batch].best['population'] for batch in seeds} == {20}",
+        "NSGA-II worst with 120":
+            "all((e := tunings['nsga2', b].effects.query('factor == \"population\"')).level[e.sn_db.idxmin()] == 120 "
+            "for b in seeds)",
+        "falls well short of its prediction": "(confirmed.predicted_sn_db.tuned - confirmed.sn_db.tuned).mean() > 0.15",
+        "a little better on average than": "0 < (confirmed.sn_db.tuned - confirmed.sn_db.defaults).mean() < 1",
         "both run for 100,000": "set(study.evaluations) == {100_000} and len(study) == 200",
         "twice as many evaluations as NSGA-II":
             "near((e := stored_comparison().groupby('method').evaluations.mean()).mosa / e.nsga2, 2, 0.1)",
