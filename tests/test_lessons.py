@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import altair as alt
 import nbformat
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 from course import checks, each_lesson, exercises, ran
 
-from bacap_edu import NoPlan, Terminal
+from bacap_edu import NoPlan, Terminal, evaluate
 from bacap_edu.cli.copies import STAMP, fingerprint
 from bacap_edu.views import Panel
 from tools.lessons import LESSONS, code_cells, ends, run_cell
@@ -76,6 +77,18 @@ def test_an_infeasible_model_gets_a_sentence(number):
     with pytest.raises(NoPlan) as caught:
         eval(call, names, {"pond": pond})
     assert caught.value._render_traceback_()[0].startswith("No plan keeps all these rules")
+
+
+@each_lesson([5])
+@pytest.mark.parametrize("later_h", [-20, 500])
+def test_the_fuel_model_gives_the_same_plan_when_everything_happens_at_another_hour(number, later_h):
+    names = ran(number)[0]
+    steam, hours = names["steam"], ("sails_h", "eta_h", "due_h", "earliest_h", "latest_h")
+    fleet = [replace(v, **{h: getattr(v, h) + later_h for h in hours}) for v in steam.vessels]
+    moved = names["build"](port := replace(steam, vessels=fleet), *names["RULES"])
+    plan = names["best_plan"](moved)
+    assert moved.fuel.value == pytest.approx(evaluate(port, plan).fuel_kg, rel=1e-5)
+    assert moved.problem.value == pytest.approx(names["score"].total(), rel=1e-5)
 
 
 @pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
