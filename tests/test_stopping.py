@@ -12,7 +12,7 @@ import pytest
 from ports import queue
 
 from bacap_edu import check, load, solve
-from bacap_edu.exact import augmecon, backends, prove
+from bacap_edu.exact import augmecon, backends, prove, second
 from bacap_edu.exact.model import BerthModel
 from bacap_edu.exact.ranges import ranges
 from bacap_edu.methods import METHODS
@@ -72,9 +72,9 @@ def test_ctrl_c_reaches_a_solver_that_is_running(monkeypatch, method):
 
 def test_ctrl_c_ends_the_tree_and_the_thread_beside_it(monkeypatch):
     solve(load("one-quay"), "cat")
-    before, priced_bound = set(threading.enumerate()), prove.priced_bound
+    before, priced_bound = set(threading.enumerate()), second.priced_bound
     monkeypatch.setattr(
-        prove, "priced_bound", lambda *a: signal.raise_signal(signal.SIGINT) or priced_bound(*a)
+        second, "priced_bound", lambda *a: signal.raise_signal(signal.SIGINT) or priced_bound(*a)
     )
     result = solve(queue(25, 2), "cat", time_limit=120)
     assert result.status == "feasible" and "Interrupted" in result.message and result.bound < result.objective

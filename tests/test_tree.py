@@ -6,13 +6,14 @@ import time
 from dataclasses import replace
 from random import Random
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ports import brute_cat, queue, rough, seeds, tiny, with_real_ships
 
 from bacap_edu import Instance, Port, Prices, Terminal, Vessel, check, evaluate, load_plan, solve
-from bacap_edu.exact import prove
+from bacap_edu.exact import prove, second
 from bacap_edu.exact.pricing import priced_bound
 from bacap_edu.port import clock
 from bacap_edu.port.goal import WEIGHTS, Goal, priced
@@ -119,7 +120,8 @@ def test_a_time_out_keeps_the_second_threads_bound_and_plan(monkeypatch):
     poor, good = solve(instance, "fcfs"), solve(instance, arrivals="fixed", evaluations=3000)
     stuck = prove.Outcome(poor.plan, poor.objective, 0.0)
     monkeypatch.setattr(prove, "optimise", lambda *_: time.sleep(1) or stuck)
-    monkeypatch.setattr(prove, "_second", lambda *_: [prove.Outcome(good.plan, good.objective, 1234.0)])
+    monkeypatch.setattr(second, "priced_bound", lambda *_: 1234.0)
+    monkeypatch.setattr(second.single, "anneal", lambda *_, **more: good if more else poor)
     found = solve(instance, "cat", time_limit=1)
     assert (found.status, found.bound, found.objective) == ("feasible", 1234.0, good.objective)
 
@@ -127,19 +129,18 @@ def test_a_time_out_keeps_the_second_threads_bound_and_plan(monkeypatch):
 @pytest.mark.parametrize(("share", "searches"), [(0.5, 1), (0.95, 0)])
 def test_the_tree_gives_way_to_the_search_only_where_the_gap_is_hopeless(monkeypatch, share, searches):
     instance = one_quay(queue(9, 4, seed=3), "rail", 2).with_vessels(position_cost=5)
-    poor, best, search, calls = solve(instance, "fcfs"), solve(instance, "cat"), prove.single.search, []
+    poor, best, pair, calls = solve(instance, "fcfs"), solve(instance, "cat"), Crowds.pair, []
 
     def stuck(instance, goal, deadline, value):
         while clock.left(deadline):
             time.sleep(0.01)
             yield share * best.objective, None
 
-    known = poor if searches else best
     monkeypatch.setattr(prove.dolls, "rounds", stuck)
-    monkeypatch.setattr(prove, "_plan_to_beat", lambda *_: poor.plan)
-    monkeypatch.setattr(prove, "_second", lambda *_: [prove.Outcome(known.plan, known.objective, 0.0)])
+    monkeypatch.setattr(prove, "_plan_to_beat", lambda *_: (poor if searches else best).plan)
+    monkeypatch.setattr(second, "priced_bound", lambda *_: 0.0)
     monkeypatch.setattr(prove, "_in_groups", lambda *given: given[-1])
-    monkeypatch.setattr(prove.single, "search", lambda *given: calls.append(given) or search(*given))
+    monkeypatch.setattr(Crowds, "pair", lambda *given: calls.append(given) or pair(*given))
     found = solve(instance, "cat", time_limit=1)
     assert (found.status, len(calls)) == ("feasible", searches) and "time limit" in found.message
     assert found.bound == pytest.approx(share * best.objective) and found.objective < poor.objective
@@ -157,6 +158,31 @@ def test_melting_crowds_alone_reaches_the_proven_optimum(monkeypatch):
         assert not check(instance, plan := run.best_plan(), "fixed")
         values.append(FIXED.value(evaluate(instance, plan)))
     assert best.status == "optimal" and built > min(values) == pytest.approx(best.objective, rel=0.01)
+
+
+def test_a_seed_gives_the_same_melts_to_one_thread_as_to_two(monkeypatch):
+    instance = one_quay(queue(14, 7, seed=3), "rail", 2).with_vessels(position_cost=5)
+
+    def melts(seeds, turns):
+        runs, plans = [Crowds(instance, FIXED, seed, math.inf) for seed in seeds], []
+
+        def melt(run, *_):
+            run._melt(np.arange(14), lambda: 0.0)
+            plans.append(run.best.tolist())
+
+        monkeypatch.setattr(Crowds, "_melt_crowds", melt)
+        monkeypatch.setattr(Crowds, "_replan", lambda run: False)
+        for run in runs:
+            run.begin(None)
+            run._cooling = 0.001
+        for partner in runs[1:]:
+            runs[0].pair(partner)
+        for n in turns:
+            runs[n]._round(lambda: 0.0, 0.0, math.inf)
+        return plans
+
+    alone = melts([5], [0, 0, 0])
+    assert alone == melts([5, 99], [1, 0, 1]) and alone != melts([6], [0, 0, 0]) and alone[0] != alone[1]
 
 
 def test_with_time_to_melt_stretches_are_tried_on_each_best_plan_only_for_a_while(monkeypatch):

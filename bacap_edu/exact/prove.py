@@ -12,7 +12,7 @@ the gap is hopeless, the tree gives way and both threads search.
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
@@ -33,6 +33,7 @@ from .model import BerthModel
 from .pricing import priced_bound
 from .ranges import ranges
 from .readout import read_plan
+from .second import Second
 
 MAX_VESSELS = 150
 MAX_CHOICES = 20_000  # vessels times their terminals, crane counts and channel windows
@@ -41,9 +42,6 @@ MOST_CARE = 2
 ROUNDING = "The solver's rounding is too coarse to close this gap, however long it runs."
 WARM_MOVES = {"fixed": 25, "variable": 100}  # times the square of the number of vessels
 QUICK_S = 1.0  # a proof that ends so soon runs alone
-PRICING_SHARE = 0.25  # the most of the second thread's time that goes to its bound
-FIRST_LOOK = 0.3  # the share of the time after which the second thread first reports
-HOPELESS = 0.15  # a gap that the tree will not close by then, since twice the work raises its bound by a few per cent
 
 
 def cat(
@@ -124,22 +122,13 @@ def _solve(
     seconds = time_limit or DEFAULT_SECONDS
     deadline = time.perf_counter() + seconds
     start = _plan_to_beat(instance, goal, seconds, seed, start)
-    aside = [Outcome(None, math.inf, 0.0)]  # what the second thread has found so far
-
-    def hopeless(bound: float) -> bool:
-        return aside[-1].plan is not None and max(bound, aside[-1].bound) < (1 - HOPELESS) * aside[-1].value
-
-    with clock.beside(
-        lambda: aside.extend(_second(instance, goal, deadline, seed, start)), min(QUICK_S, seconds / 20)
-    ) as second:
-        outcome = optimise(instance, goal, deadline, start, hopeless)
+    second = Second(instance, goal, deadline, seed, start)
+    with clock.beside(second.work, min(QUICK_S, seconds / 20)) as found:
+        outcome = optimise(instance, goal, deadline, start, second.hopeless)
+        second.join()
     # A proof owes nothing to the second thread, so its plan is the same on any machine.
     if not outcome.proven and outcome.bound < math.inf:
-        second.result()
-        outcome = outcome.improved(instance, goal, aside[-1].bound, aside[-1].plan)
-        if dolls.suits(instance, goal) and hopeless(outcome.bound) and (left := clock.left(deadline)):
-            found = single.search(instance, goal, left, seed, None, outcome.plan)
-            outcome = outcome.improved(instance, goal, outcome.bound, found.plan)
+        outcome = outcome.improved(instance, goal, second.bound, found.result())
     if outcome.plan is None and outcome.bound == math.inf:
         return Result(
             instance, method, "infeasible", goal=goal, message=why_infeasible(instance, goal, deadline)
@@ -155,21 +144,6 @@ def _solve(
 def why_infeasible(instance: Instance, goal: Goal, deadline: float) -> str:
     """The reason, as sharp as the time left allows."""
     return explain(instance, goal, lambda i, g: optimise(i, g, deadline, None).bound == math.inf, deadline)
-
-
-def _second(
-    instance: Instance, goal: Goal, deadline: float, seed: int, start: Plan | None
-) -> Iterator[Outcome]:
-    """A bound and a plan, after a part of the time and at its end, to fall back on if the proof does not end."""
-    seconds, best = clock.left(deadline), Outcome(None, math.inf, 0.0).improved(instance, goal, 0.0, start)
-    if start and not goal.caps:
-        until = time.perf_counter() + PRICING_SHARE * seconds
-        best = best.improved(instance, goal, priced_bound(instance, goal, best.value, until))
-    for n, until in enumerate([deadline - (1 - FIRST_LOOK) * seconds, deadline], 1):
-        if left := clock.left(until):
-            found = single.anneal(instance, goal, left, seed + n, None, best.plan)
-            best = best.improved(instance, goal, best.bound, found.plan if found.plans else None)
-        yield best
 
 
 def _plan_to_beat(

@@ -20,6 +20,7 @@ from .moves import step
 HOT, COLD = 2.0, 0.15  # temperatures, as shares of what the average vessel loses to the others
 POLISH_FROM = 0.95  # the share of a cooling after which its best plan is only improved
 COOLING_MOVES = 15  # in one cooling, times the square of the number of vessels
+NOISE = 0.3  # in each plan that is built after the first
 GRAFT_WIDTHS = (1, 2, 3, 5, 8)
 LARGE = 200  # vessels
 LONG_WAIT = 3.0  # stays at berth: the mean wait from which a large port counts as overloaded
@@ -134,7 +135,7 @@ class Annealing:
             return self._hop(progress, evaluations or math.inf)
         while (now := progress()) < 1 and not self._unbeatable():
             if self.moves > BATCH and not self.goal.caps:
-                self.decoder.build(noise=0.3)
+                self.decoder.build(noise=NOISE)
             self._round(progress, now, evaluations or math.inf)
             self.offer = self.record()
 

@@ -3,16 +3,20 @@
 Each round makes a plan from nothing and hands its best parts to the best plan, which then has stretches solved
 exactly. A crowd can be arranged in many ways that no small change leads out of. So, where there is time, a round
 first melts its own plan's crowds again and again, until they stop improving.
+
+Few such rounds are lucky. Each is seeded by its number, whichever thread takes it, so a longer run with the same seed
+goes through the rounds of a shorter one.
 """
 
 import math
 from collections.abc import Callable
+from itertools import count, repeat
 
 import numpy as np
 
 from ..port.goal import Goal
 from ..port.instance import Instance
-from .annealing import Annealing
+from .annealing import NOISE, Annealing
 from .board import value
 from .caps import LIMIT
 from .decoder import BATCH, START
@@ -38,16 +42,20 @@ class Crowds(Annealing):
         self._stretches, self._taken = Stretches(self.decoder, goal), self.offer
         self.replanning, self._cooling = REPLANNING, 1.0  # the share of the time that a cooling takes
         self._tried = math.inf, 0  # the best value, and how many stretches have failed to lower it
+        self._seeds = zip(repeat(seed), count(1))  # unlike a generator, two threads can draw from it
 
     def pair(self, partner: Annealing) -> None:
         """Leave the best plan's stretches to the partner."""
         super().pair(partner)
         assert isinstance(partner, Crowds)
         self.replanning, partner.replanning = 0.0, PARTNERS_REPLANNING
+        partner._seeds = self._seeds
 
     def _round(self, progress: Callable[[], float], now: float, evaluations: float) -> None:
         if melting := self._cooling < 1 / MANY:
             champion = self.record()
+            self.decoder.reseed(next(self._seeds))
+            self.decoder.build(noise=NOISE)
             try:
                 self._melt_crowds(champion[1] - self.floor, progress)
             finally:

@@ -148,9 +148,13 @@ class Decoder:
         self.instance = instance
         self.batch = BATCH if len(instance.vessels) <= 500 else SHORT_BATCH
         self.board = new_board(instance, arrivals)
+        self.reseed(seed)
+        self.aim(priced(Prices()))
+
+    def reseed(self, seed: int | tuple[int, ...]) -> None:
+        """Start the random draws afresh, the compiled moves' among them."""
         self.rng = np.random.default_rng(seed)
         self.board.state["random"] = self.rng.integers(1, 2**31 - 1)
-        self.aim(priced(Prices()))
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """A lowest and a highest genome: the box in which random wishes are sensible."""

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cache
 from typing import Any
@@ -87,8 +88,12 @@ def anneal(
     paired: bool = False,
     bar: Any = None,
     effort: float = math.inf,
+    on_start: Callable[[Annealing, Callable[[], None]], None] = lambda run, join: None,
 ) -> Result:
-    """`search`, once its budget is settled."""
+    """`search`, once its budget is settled.
+
+    `on_start` is given the run, and a function by which another thread can become its partner at any time.
+    """
     if not isinstance(start, Plan | None):
         raise InputError(f"start must be a Plan, such as result.plan, not {type(start).__name__}")
     began = time.perf_counter()
@@ -97,18 +102,20 @@ def anneal(
     run = kind(instance, goal, seed, began + (time_limit or math.inf))
     run.bar, run.effort = bar, effort
 
-    def second() -> Annealing:
+    def join() -> None:
         partner = kind(instance, goal, seed + 2**40, run.decoder.deadline)
         run.pair(partner)
         partner.begin(None)
-        partner.spend(None, LEAD * (time_limit or 0.0), began)
-        return partner
+        partner.spend(None, (LEAD if paired else 1) * (time_limit or 0.0), began)
 
     try:
-        with clock.beside(second) if paired else nullcontext() as other:
+        with clock.beside(join) if paired else nullcontext() as other:
             run.begin(start)
+            on_start(run, join)
             run.spend(evaluations, time_limit, began)
-        if other and (partner := other.result()):
+        if other:
+            other.result()
+        if partner := run.partner:
             run.moves += partner.moves
             run.take_from(*partner.offer, lambda: time.perf_counter() < began + 1.02 * (time_limit or 0.0))
     except KeyboardInterrupt:
