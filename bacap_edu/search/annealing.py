@@ -134,8 +134,6 @@ class Annealing:
         if self.goal.caps and len(self.best) <= MOST_HOPPED:
             return self._hop(progress, evaluations or math.inf)
         while (now := progress()) < 1 and not self._unbeatable():
-            if self.moves > BATCH and not self.goal.caps:
-                self.decoder.build(noise=NOISE)
             self._round(progress, now, evaluations or math.inf)
             self.offer = self.record()
 
@@ -167,6 +165,8 @@ class Annealing:
 
     def _cool(self, progress: Callable[[], float], since: float, length: float, evaluations: float) -> None:
         """One fall from HOT to COLD and a last descent, over `length` moves or the rest of the budget."""
+        if self.moves > BATCH and not self.goal.caps:
+            self.decoder.build(noise=NOISE)
         board, first = self.decoder.board, self.moves
         rival, rival_value = self.record()
         self.rows[0, LIMIT] = math.inf
