@@ -14,11 +14,12 @@ from ..port.values import InputError, choice, number, text
 
 @dataclass(frozen=True)
 class NoteEntry:
-    """One entry of `note_kinds`: the kind and value of a `Note`, and the checksum of its sentence."""
+    """One entry of `note_kinds`: the kind, value and calls of a `Note`, and the checksum of its sentence."""
 
     kind: str = NoteKind.REMARK
     value: float | None = None
     checksum: str = ""
+    calls: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         choice("kind", self.kind, list(NoteKind))
@@ -26,6 +27,10 @@ class NoteEntry:
             number("value", self.value)
         if self.checksum != "":
             text("checksum", self.checksum)
+        if not isinstance(self.calls, list | tuple | None):
+            raise InputError(f"calls must be a list of the names of vessels, not {self.calls!r:.60}")
+        for name in self.calls or ():
+            text("A name in calls", name)
 
 
 def entries_to_save(sentences: Sequence[str]) -> list[NoteEntry]:
@@ -34,7 +39,7 @@ def entries_to_save(sentences: Sequence[str]) -> list[NoteEntry]:
     migrated = [as_note(str(note)) for note in notes]
     if all(note.kind is NoteKind.REMARK for note in notes + migrated):
         return []
-    return [NoteEntry(note.kind, note.value, _checksum(note)) for note in notes]
+    return [NoteEntry(note.kind, note.value, _checksum(note), note.calls or None) for note in notes]
 
 
 def restore_notes(sentences: Sequence[str], entries: Sequence[NoteEntry]) -> list[Note]:
@@ -43,7 +48,7 @@ def restore_notes(sentences: Sequence[str], entries: Sequence[NoteEntry]) -> lis
     for sentence, entry in zip(sentences, _match_entries(sentences, entries), strict=True):
         kind = NoteKind(entry.kind)
         wording = sentence.removeprefix(WARNING_LABEL) if kind is NoteKind.WARNING else sentence
-        notes.append(Note(wording, kind, entry.value))
+        notes.append(Note(wording, kind, entry.value, entry.calls or ()))
     return notes
 
 

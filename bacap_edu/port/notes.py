@@ -4,6 +4,7 @@ A note is a sentence for people, with a kind for programs. Code goes by the kind
 """
 
 import re
+from collections.abc import Iterable
 from enum import StrEnum
 from typing import Self
 
@@ -22,6 +23,7 @@ class NoteKind(StrEnum):
     GUESSED_COLUMNS = "guessed_columns"
     PLANNED_BERTHING = "planned_berthing"  # the berthing times are a schedule, and not what happened
     SUBSTITUTE_ETA = "substitute_eta"  # another time stands for a missing ETA
+    ETA_IS_BERTHING = "eta_is_berthing"  # the ETAs look like berthing times, so any waiting is hidden
 
 
 class Note(str):
@@ -35,16 +37,25 @@ class Note(str):
         What it is about.
     value : float, optional
         The number that was assumed, so that a reader can tell whether it has been changed since.
+    calls : iterable of str
+        The names of the vessels whose figures a warning puts in doubt.
     """
 
     text: str
     kind: NoteKind
     value: float | None
+    calls: tuple[str, ...]
 
-    def __new__(cls, text: str, kind: NoteKind = NoteKind.REMARK, value: float | None = None) -> Self:
+    def __new__(
+        cls,
+        text: str,
+        kind: NoteKind = NoteKind.REMARK,
+        value: float | None = None,
+        calls: Iterable[str] = (),
+    ) -> Self:
         kind = NoteKind(kind)
         note = super().__new__(cls, WARNING_LABEL + text if kind is NoteKind.WARNING else text)
-        note.text, note.kind, note.value = text, kind, value
+        note.text, note.kind, note.value, note.calls = text, kind, value, tuple(calls)
         return note
 
 
