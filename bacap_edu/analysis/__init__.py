@@ -10,6 +10,7 @@ One scenario and its figures (docs/saving.md)
     proofs                asks the exact solvers about those plans
     saving_figures        the figures of a saving; saving_wording puts them into sentences
     ranking               the fuel that each ship saves, and the waiting that it causes
+    warned_calls          the calls that have data warnings, and whether the saving may depend on them
     account               the port's whole account of energy and CO2
     disruption            what is left of a saving when ships are late
 What a setting changes

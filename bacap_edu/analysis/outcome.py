@@ -9,7 +9,7 @@ apply in this order:
 4. The baseline. A planned one is chosen at the default prices, so a price only values a saving.
 5. The events, for which both today's baseline and the scenario's are rescheduled.
 6. Just-in-time arrival.
-7. Re-planning, and the simulation of late ships.
+7. Re-planning, the simulation of late ships, and the saving without the calls that have data warnings.
 """
 
 from __future__ import annotations
@@ -38,6 +38,7 @@ from .rescheduling import CannotReschedule, Rescheduled, least_change, reschedul
 from .saving_figures import RECORDED, RESCHEDULED
 from .saving_wording import Saving
 from .solutions import Keyed, Solutions, shared
+from .warned_calls import may_depend_on, warned_calls
 
 if TYPE_CHECKING:
     from .disruption import Disruption
@@ -120,7 +121,7 @@ def outcome(scenario: Scenario, *, quick: bool = False, details: bool = True, dr
     """
     with stopping.all_or_nothing():
         work = _Work(scenario, quick)
-        found = work.headline()
+        found = work.headline(baselines.TODAYS_EFFORT)
         if found.saving and draws and scenario.settings.traffic is not None:
             found = replace(found, saving=replace(found.saving, other_draws=work.other_draws()))
         if details:
@@ -158,11 +159,11 @@ class _Work:
         berths = replace(settings, shore_power=None).apply_to_port(without_voyages(ships), self.calls)
         return _Port(instance, Problem(berths, "fixed"))
 
-    def headline(self) -> Outcome:
+    def headline(self, todays_effort: baselines.Effort) -> Outcome:
         """Steps 2 to 6."""
         measures = self.settings.measures(self.calls)
         unchanged = self.port(self.settings.today())
-        self._search(TODAY, unchanged, baselines.TODAYS_EFFORT)
+        self._search(TODAY, unchanged, todays_effort)
         try:
             self.changed = self.port(self.settings) if measures else unchanged
         except NeverOpen as error:
@@ -317,7 +318,9 @@ class _Work:
             return replace(found, replanning=self._replanning(self.changed.instance, None))
         result = self._replanning(saving.instance, saving.just_in_time)
         rivals = [] if self.is_recorded or found.rescheduled else self._rivals(saving.instance)
-        saving = replace(saving, replanning=result, rivals=rivals)
+        saving = replace(
+            saving, replanning=result, rivals=rivals, without_warned=self._without_warned(saving)
+        )
         found = replace(found, saving=saving, replanning=result)
         if not events.late_h or self.is_recorded:
             return found
@@ -326,6 +329,31 @@ class _Work:
 
         find_robust = self._robust_plan if events.robust else None
         return replace(found, disruption=analyse_disruption(saving, events.late_h, find_robust))
+
+    def _without_warned(self, saving: Saving) -> Saving | None:
+        """The saving of the same scenario without the calls that have data warnings, if it may be much different."""
+        base, events = self.scenario.base, self.scenario.events
+        names = set(warned_calls(base))
+        others = [vessel for vessel in base.vessels if vessel.name not in names]
+        if not names or not others or not may_depend_on(saving, names):
+            return None
+        events = replace(
+            events,
+            etas={name: eta_h for name, eta_h in events.etas.items() if name not in names},
+            fixed=[call for call in events.fixed if call.vessel not in names],
+        )
+        try:
+            work = _Work(
+                replace(self.scenario, base=replace(base, vessels=others), events=events), self.quick
+            )
+        except InputError:  # those that are left have too few berthing times, and are too many to plan
+            return None
+        work.solutions.known = self.solutions.known
+        found = work.headline(baselines.MEASURES_EFFORT)
+        self.solutions.used |= {
+            f"{role} without warned calls": keyed for role, keyed in work.solutions.used.items()
+        }
+        return found.saving
 
     def _rivals(self, instance: Instance) -> list[Plan]:
         from .ties import extreme_ties  # which loads Numba

@@ -54,6 +54,7 @@ class SavingFigures:
     without_measures: SavingFigures | None = None
     other_draws: Sequence[SavingFigures] = ()
     caveat: str = ""
+    without_warned: SavingFigures | None = None
 
     @property
     def today(self) -> Plan | None:

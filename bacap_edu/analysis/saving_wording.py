@@ -8,8 +8,10 @@ from ..port.instance import Instance
 from ..port.notes import NoteKind
 from ..port.objectives import Score
 from .saving_figures import NEGLIGIBLE_KG, RECORDED, RESCHEDULED, Gain, SavingFigures
+from .warned_calls import warned_calls
 
 NEGLIGIBLE_H = 0.05  # fewer hours than this round to 0.0 h
+MUCH = 0.2  # the headline mentions data warnings that affect this share of its figure
 MOST_NAMED_TERMINALS = 4  # more terminals than this are counted, and not named
 HELD_BACK = (
     " A measure can delay a ship and the ships after it, but no ship berths earlier than the list says."
@@ -43,11 +45,39 @@ class Saving(SavingFigures):
         With a change of traffic, the saving for other draws of the calls that are added or left out.
     caveat : str
         Why the scenario's events are not in these figures. It is empty if they are.
+    without_warned : Saving, optional
+        The saving without the calls that data warnings are about. It is there only if it may be much different.
     """
 
     def headline(self) -> str:
         """The scenario against today, in fuel, CO2, waiting and lateness."""
-        return f"{self._against_today()} {self.caveat}".strip()
+        return " ".join(filter(None, [self._against_today(), self._on_warnings(), self.caveat]))
+
+    def _on_warnings(self) -> str:
+        """Empty unless the calls that have data warnings make up much of the figure."""
+        listed = (self.todays_figures or self).instance
+        warned, count = len(warned_calls(listed)), len(listed.vessels)
+        fuel_kg, other = _headline_kg(self), self.without_warned
+        if other and abs(_headline_kg(other) - fuel_kg) >= max(MUCH * abs(fuel_kg), NEGLIGIBLE_KG):
+            other_kg = _headline_kg(other)
+            effect = f"saves {_tonnes(abs(other_kg))} t of fuel"
+            if other_kg <= -NEGLIGIBLE_KG:
+                effect = f"burns {_tonnes(-other_kg)} t more fuel"
+            calls, them = (
+                ("call that has a warning", "it") if warned == 1 else ("calls that have warnings", "them")
+            )
+            return (
+                f"But this figure depends on {warned:,} {calls}. Without {them}, "
+                f"{'the scenario' if self.measures else 'arriving just in time'} {effect}."
+            )
+        if warned == count:
+            return "But every call has a warning, so check the list before you use this result."
+        if abs(fuel_kg) < NEGLIGIBLE_KG and warned >= MUCH * count:
+            verb = "has a warning" if warned == 1 else "have warnings"
+            return (
+                f"But {warned:,} of the {count:,} calls {verb}, so check the list before you use this result."
+            )
+        return ""
 
     def _against_today(self) -> str:
         if not self.measures:
@@ -95,7 +125,8 @@ class Saving(SavingFigures):
                 f"With other assumptions, the saving is {_tonnes(low_kg)} to {_tonnes(high_kg)} t of fuel."
             )
         if self.scores["baseline"].wait_h < NEGLIGIBLE_H:
-            return "Arriving just in time saves nothing here: no ship waits."
+            reasons = self.instance.notes_of(NoteKind.ETA_IS_BERTHING)
+            return " ".join(["Arriving just in time saves nothing here: no ship waits.", *reasons])
         return (
             "Arriving just in time saves nothing here: the ships that wait cannot save fuel by slowing down."
         )
@@ -176,6 +207,11 @@ class Saving(SavingFigures):
 
     def _repr_html_(self) -> str:
         return tables.paragraphs(self.summary().splitlines())
+
+
+def _headline_kg(figures: SavingFigures) -> float:
+    """The fuel that the headline says is saved."""
+    return (figures.against_today or figures.saved).fuel_kg
 
 
 def _differences(gain: Gain, before: Score) -> str:

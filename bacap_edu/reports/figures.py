@@ -8,6 +8,7 @@ from ..analysis.ranking import ship_effects
 from ..analysis.saving_figures import SavingFigures
 from ..analysis.saving_wording import Saving
 from ..analysis.sweeps import Sweep
+from ..analysis.warned_calls import warned_calls
 from ..port.fuel import POLLUTANTS
 from ..port.instance import Instance
 from ..port.objectives import Prices, Score
@@ -65,6 +66,7 @@ def saving_json(saving: Saving, grid_co2: float | None) -> Row:
     instance = saving.instance
     plans = {name: _saving_plan_json(saving, name, grid_co2) for name in PLAN_TITLES}
     gains = {name: getattr(saving, name) for name in ("against_today", "by_measures")}
+    without_warned = saving.without_warned.against_today if saving.without_warned else None
     return {
         "instance": instance.name,
         "basis": saving.basis,
@@ -81,6 +83,8 @@ def saving_json(saving: Saving, grid_co2: float | None) -> Row:
         **plans,
         **origin_json(instance),
         "doubts": instance.doubts,
+        "warned_calls": warned_calls(instance),
+        "without_warned": without_warned._asdict() if without_warned else None,
         "notes": list(instance.notes),
     }
 
