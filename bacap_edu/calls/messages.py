@@ -1,10 +1,51 @@
-"""Pieces of wording that the stages of the reader share."""
+"""Pieces of wording that the stages of the reader share, and advice that a program can follow."""
 
-from collections.abc import Sequence
+import re
+import shlex
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, Self
 
 from ..port.notes import Note, NoteKind
+from .reading import PAIR_FLAGS, ROW_OPTIONS, Reading
 
 MAX_ROWS_IN_WARNING = 40  # a data warning names so many rows, and counts the rest
+
+
+class Proposal(str):
+    """A sentence that ends in the flags that would act on it.
+
+    `options` are the same flags as fields of `Reading`, and `label` is a few words for a button that accepts them.
+    """
+
+    label: str
+    options: dict[str, dict[str, Any]]
+
+    def __new__(cls, sentence: str, label: str, **options: dict[str, Any]) -> Self:
+        proposal = super().__new__(cls, f"{sentence} ({as_flags(options)})")
+        proposal.label, proposal.options = label, options
+        return proposal
+
+    def applied_to(self, reading: Reading) -> Reading:
+        """The reading that results if the flags are added to those of this one."""
+        changes: dict[str, Any] = {}
+        for name, entries in self.options.items():
+            changes[name] = merged = dict(getattr(reading, name))
+            for key, value in entries.items():
+                merged[key] = (*merged.get(key, ()), *value) if name in ROW_OPTIONS else value
+        return replace(reading, **changes)
+
+
+def as_flags(options: dict[str, dict[str, Any]]) -> str:
+    """Options such as `columns` and `where`, as they are typed in a shell."""
+    flags = []
+    for name, entries in options.items():
+        for key, given in entries.items():
+            for value in given if name in ROW_OPTIONS else [given]:
+                pair = f"{key}={value}"
+                is_special = re.search(r'["$`\\]|!.', pair)  # a shell acts on these even in double quotes
+                flags += [PAIR_FLAGS[name], shlex.quote(pair) if is_special else f'"{pair}"']
+    return " ".join(flags)
 
 
 def name_rows(rows: Sequence[int], most: int = 12) -> str:
@@ -14,6 +55,6 @@ def name_rows(rows: Sequence[int], most: int = 12) -> str:
     return f"{noun} {', '.join(map(str, rows[:most]))}{more}"
 
 
-def data_warning(text: str) -> Note:
-    """The text as a data warning, with a full stop unless it ends in a question."""
-    return Note(text if text.endswith("?") else f"{text}.", NoteKind.WARNING)
+def data_warning(text: str, calls: Iterable[str] = ()) -> Note:
+    """The text as a data warning about these calls, with a full stop unless it ends in a question."""
+    return Note(f"{text}{'' if text.endswith('?') else '.'}", NoteKind.WARNING, calls=calls)

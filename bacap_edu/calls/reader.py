@@ -12,7 +12,7 @@ from .choose import Chooser
 from .columns import CALL_COLUMNS, header_scorer
 from .headers import Layout
 from .in_port import fix_ships_in_port
-from .messages import MAX_ROWS_IN_WARNING, data_warning, name_rows
+from .messages import MAX_ROWS_IN_WARNING, Proposal, data_warning, name_rows
 from .reading import Reading
 from .records import Record, RowReader, describe_faults, first_midnight, to_hours
 from .table import MAX_ROWS, read_table
@@ -48,6 +48,7 @@ class CallList:
         self.opened_with = (reading.encoding, reading.sheet)
         self.chooser: Chooser | None = None
         self.rows: list[int] = []
+        self.proposals: list[Proposal] = []
         with within(filename):
             score_header = header_scorer(CALL_COLUMNS, reading.columns.values())
             self.table = read_table(data, score_header, reading.encoding, reading.sheet)
@@ -60,6 +61,8 @@ class CallList:
     def instance(self, layout: Layout, reading: Reading, histories: bool = False) -> Instance:
         """Choose rows, read them, and assume the rest. One error asks for all that is known to be lacking."""
         self.chooser = None
+        columns = layout.proposals()
+        self.proposals = [Proposal("Confirm them", "Use these columns", columns=columns)] if columns else []
         requests = _requests_to_user(layout, reading)
         with within(self.filename):
             if not requests:

@@ -8,14 +8,24 @@ from typing import Any
 from ..disk import PathLike
 from ..port.port import MAX_CRANES, Terminal
 from ..port.values import InputError, choice, number, text, whole
-from .cells import DECIMAL_MARKS, words
-from .columns import CALL_COLUMNS
+from .cells import DECIMAL_MARKS, squeeze, words
+from .columns import CALL_COLUMNS, TERMINAL_COLUMNS
 
 SPEED_KN = 16.0  # of a call that gives no speed
 VOYAGE_H = 48.0  # the notice period of a call that gives no distance
 MAX_LENGTH_M = 2000  # of a ship; anything longer is refused
 MAX_SPEED_KN = 100  # anything faster is refused
 SHIPS = ("sized", "paper")
+# The options that name rows by their values under a header.
+ROW_OPTIONS = ("where", "without", "anchorage", "arrival_rows", "departure_rows")
+# The options that are mappings, with the flag that gives one entry of each.
+PAIR_FLAGS = {"columns": "--column", "units": "--unit"} | {
+    name: f"--{name.replace('_', '-')}" for name in ROW_OPTIONS
+}
+# The columns whose unit can be set: those of a call list, and the depth of the terminals.
+UNIT_COLUMNS = {ours: column for ours, column in CALL_COLUMNS.items() if column.units} | {
+    "depth_m": TERMINAL_COLUMNS["depth_m"]
+}
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,12 @@ class Reading:
         Assumed for a call that has none.
     ships
         "sized" for real container ships by their length, or "paper" for the paper's three classes.
+    units
+        The unit of a standard column, such as {"length_m": "ft"}. It overrides the unit in the header.
+    anchorage
+        The rows that are stays at anchor, named as in `where`. Each is joined to the ship's next stay at a quay.
+    arrival_rows, departure_rows
+        In a list with a row for each movement, the rows of each kind, named as in `where`.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -65,12 +81,17 @@ class Reading:
     length_m: float | None = None
     handling_h: float | None = None
     ships: str = "sized"
+    units: Mapping[str, str] = field(default_factory=dict)
+    anchorage: Mapping[str, Any] = field(default_factory=dict)
+    arrival_rows: Mapping[str, Any] = field(default_factory=dict)
+    departure_rows: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._set("columns", _checked_columns(self.columns))
         self._check_options()
-        self._set("where", _checked_filter("where", self.where))
-        self._set("without", _checked_filter("without", self.without))
+        self._set("units", _checked_units(self.units))
+        for name in ROW_OPTIONS:
+            self._set(name, _checked_filter(name, getattr(self, name)))
         first, last = (
             _checked_day("The first day", self.from_date),
             _checked_day("The last day", self.to_date),
@@ -114,6 +135,18 @@ def _checked_columns(given: Any) -> dict[str, str]:
     for ours in given:
         choice("A standard column name", ours, CALL_COLUMNS)
     return {ours: theirs or "" for ours, theirs in given.items()}
+
+
+def _checked_units(given: Any) -> dict[str, str]:
+    if not isinstance(given, Mapping) or not all(isinstance(unit, str) for unit in given.values()):
+        raise InputError(f"units must look like {{'length_m': 'ft'}}, not {given!r}")
+    for ours, unit in given.items():
+        choice("A column with a unit", ours, UNIT_COLUMNS)
+        known = UNIT_COLUMNS[ours].units
+        if squeeze(unit) not in known:
+            one_name_each = {worth: name for name, worth in reversed(list(known.items()))}
+            choice(f"The unit of {ours}", unit, sorted(one_name_each.values()))
+    return dict(given)
 
 
 def _checked_filter(name: str, given: Any) -> dict[str, tuple[str, ...]]:

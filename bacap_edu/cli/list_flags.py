@@ -5,11 +5,30 @@ import sys
 from typing import Any
 
 from ..calls.cells import DECIMAL_MARKS
-from ..calls.reading import READING_OPTIONS, SHIPS, SPEED_KN, VOYAGE_H
+from ..calls.reading import PAIR_FLAGS, READING_OPTIONS, ROW_OPTIONS, SHIPS, SPEED_KN, VOYAGE_H
 from ..disk import write_bytes
 from ..files.choices import dump_choices
 from ..files.sources import make_reading
 from ..port.values import InputError
+
+# For each option that is a mapping: the form of one entry, an example, and the help of its flag.
+PAIR_HELP = {
+    "columns": (
+        "OURS=THEIRS",
+        "eta=ATA_Berth",
+        'the header of a column; "eta=Day+Hour" joins a date and its time',
+    ),
+    "units": ("OURS=UNIT", "length_m=ft", "the unit of a column"),
+    "where": ("HEADER=VALUE", "Type=Container", "keep the rows with this value, or with any of several"),
+    "without": ("HEADER=VALUE", "Type=Tug", "leave out the rows with this value"),
+    "anchorage": (
+        "HEADER=VALUE",
+        "Berth=Roads",
+        "these rows are waits at anchor, before the ship's next stay",
+    ),
+    "arrival_rows": ("HEADER=VALUE", "Move=In", "these rows are arrivals, which are paired with departures"),
+    "departure_rows": ("HEADER=VALUE", "Move=Out", "these rows are departures"),
+}
 
 
 def add_list_flags(command: argparse.ArgumentParser) -> None:
@@ -19,12 +38,9 @@ def add_list_flags(command: argparse.ArgumentParser) -> None:
     add("--terminals", metavar="FILE", help="a CSV or Excel list with name, length_m and, if known, depth_m")
     add("--quay-length", type=float, metavar="M", help="instead, one quay of this length")
     add("--cranes", type=int, metavar="N", help="default: enough that no vessel has to wait for one")
-    for flag, form, meaning in (
-        ("--column", "OURS=THEIRS", 'such as eta=ATA_Berth, or "eta=Day+Hour" for a date and its time'),
-        ("--where", "HEADER=VALUE", "keep the rows with this value, or with any of several under one header"),
-        ("--without", "HEADER=VALUE", "leave out the rows with this value"),
-    ):
-        add(flag, action="append", default=[], metavar=form, help=f"{meaning}; repeatable")
+    for name, (form, example, meaning) in PAIR_HELP.items():
+        explained = f"{meaning}. For example, {example}; repeatable"
+        add(PAIR_FLAGS[name], dest=name, action="append", default=[], metavar=form, help=explained)
     add("--from", dest="from_date", metavar="DATE", help="the first day of arrival, such as 2027-03-01")
     add("--to", dest="to_date", metavar="DATE", help="the last day of arrival")
     add("--length-m", type=float, metavar="M", help="for calls without a length")
@@ -52,29 +68,29 @@ def add_list_flags(command: argparse.ArgumentParser) -> None:
     add("--save-choices", metavar="FILE", help="save these flags, except the dates, in a new file")
 
 
-def list_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The flags that were given, as options of `load`."""
+def list_options(args: argparse.Namespace, prefix: str = "") -> dict[str, Any]:
+    """The flags that were given, as options of `load`. With a `prefix`, those whose names begin with it."""
     options: dict[str, Any] = {}
     for name in ["choices", *READING_OPTIONS]:
-        if name not in ("columns", "where", "without") and getattr(args, name, None) is not None:
-            options[name] = getattr(args, name)
-    for ours, theirs in _pairs("--column", "OURS=THEIRS, such as eta=ATA_Berth", args.column):
-        options.setdefault("columns", {})[ours.lower()] = theirs
-    for name in "where", "without":
-        for header, value in _pairs(f"--{name}", "HEADER=VALUE, such as Type=Container", getattr(args, name)):
-            options.setdefault(name, {}).setdefault(header, []).append(value)
+        given = getattr(args, prefix + name, None)
+        if given not in (None, []):
+            options[name] = _mapping(name, given) if name in PAIR_FLAGS else given
     return options
 
 
-def _pairs(flag: str, form: str, given: list[str]) -> list[tuple[str, str]]:
-    """The two sides of each LEFT=RIGHT that was given for a repeatable flag."""
-    pairs = []
-    for pair in given:
-        left, equals, right = pair.partition("=")
+def _mapping(name: str, pairs: list[str]) -> dict[str, Any]:
+    """The option that the LEFT=RIGHT of a repeated flag add up to."""
+    entries: dict[str, Any] = {}
+    for pair in pairs:
+        left, equals, right = (part.strip() for part in pair.partition("="))
         if not equals:
-            raise InputError(f"{flag} takes {form}, not {pair!r}")
-        pairs.append((left.strip(), right.strip()))
-    return pairs
+            form, example, _ = PAIR_HELP[name]
+            raise InputError(f"{PAIR_FLAGS[name]} takes {form}, such as {example}, not {pair!r}")
+        if name in ROW_OPTIONS:
+            entries.setdefault(left, []).append(right)
+        else:
+            entries[left.lower()] = right
+    return entries
 
 
 def save_choices(args: argparse.Namespace) -> None:

@@ -19,6 +19,8 @@ from .saved import dumps, loads
 
 # The dates are not saved, because the next export covers another period.
 SAVED_OPTIONS = [name for name in READING_OPTIONS if name not in ("from_date", "to_date")]
+# A file with any of these has format version 3, which earlier releases refuse. Any other has version 1.
+ADDED_IN_VERSION_3 = {"units", "anchorage", "arrival_rows", "departure_rows"}
 
 
 def dump_choices(reading: Reading) -> bytes:
@@ -28,7 +30,7 @@ def dump_choices(reading: Reading) -> bytes:
     data = {name: getattr(reading, name) for name in changed}
     if reading.terminals is not None:
         data["terminals"] = terminals_text(reading.terminals)
-    return dumps("choices", data).encode()
+    return dumps("choices", data, least_version=3 if data.keys() & ADDED_IN_VERSION_3 else 1).encode()
 
 
 def is_choices(data: bytes) -> bool:

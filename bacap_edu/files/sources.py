@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..calls.reader import parse_calls
-from ..calls.reading import READING_OPTIONS, Reading
+from ..calls.reading import PAIR_FLAGS, READING_OPTIONS, Reading
 from ..disk import BUNDLED, PathLike, decode, read_bytes
 from ..port.instance import Instance
 from ..port.values import InputError, choice, within
@@ -81,7 +81,7 @@ def make_reading(choices: PathLike | None = None, **options: Any) -> Reading:
     if options.keys() & {"terminals", "quay_length"}:
         saved |= {"terminals": None, "quay_length": None}
     merged = saved | options
-    for name in "columns", "where", "without":  # these are overridden entry by entry
+    for name in PAIR_FLAGS:  # these are overridden entry by entry
         merged[name] = {**saved.get(name, {}), **getattr(given, name)}
     return Reading(**merged)
 
