@@ -14,6 +14,8 @@ from bacap_edu.calls.reading import Reading
 # The notes that commit b96d74a gave to made-up lists, which between them use nearly every phrase of the reader, and
 # to the bundled and generated instances. Its journals' keys depend on this wording. Never write the file again.
 RELEASED_NOTES = json.loads((Path(__file__).parent / "released_notes.json").read_bytes())
+# The positions of those lists that it misread, or for which it proposed columns that give impossible calls.
+CORRECTED = (1, 2, 11, 13)
 
 
 def read(content, **options):
@@ -23,7 +25,9 @@ def read(content, **options):
 
 def released_lists():
     """Each list of RELEASED_NOTES as it is read today, with the notes that it had then."""
-    for case in RELEASED_NOTES["lists"]:
+    for n, case in enumerate(RELEASED_NOTES["lists"]):
+        if n in CORRECTED:
+            continue
         options = dict(case["options"])
         if "terminals" in options:
             options["terminals"] = options["terminals"].encode()

@@ -164,7 +164,7 @@ def test_all_bad_rows_are_reported_together_and_skipped_only_on_request():
     [
         ("", "empty"),
         ("name,loa,eta,etd\n", "nothing under the header"),
-        ("Boat,loa,eta,etd\nAda,100,1,2", "--column name=HEADER"),
+        ("name,loa,when,etd\nAda,100,1,2", "--column eta=HEADER"),
         ("name,loa,eta,etd\nAda,100,5,1,8", "beyond the last column"),
         ('name,loa,eta,etd\n"Ada,100,1,2\nBo,100,1,2\n', "quotation mark"),
         ("name,loa,eta,etd,ETA\nAda,100,1,9,2", "eta and ETA #2 disagree"),
@@ -181,7 +181,7 @@ def test_all_bad_rows_are_reported_together_and_skipped_only_on_request():
         ),
         ("name,loa,eta,handling\nAda,200,2027-03-15 06:30 PDT,2", "unknown time zone PDT"),
         ("name,loa,eta,handling\nAda,200,2027-03-15 25:30,2", "no such time of day"),
-        (b"\xd0\xcf\x11\xe0 an old workbook", "save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0 a locked workbook", "If it has a password"),
         (SAVED_AS["workbook"][:900], "cannot be read as an Excel"),
     ],
     ids=lambda x: x[:24] if isinstance(x, str) else "bytes",

@@ -146,9 +146,9 @@ def test_a_berth_column_that_names_the_terminals_is_honoured():
 
 
 def test_a_berth_that_was_not_given_is_a_data_warning_or_if_mapped_a_bad_row():
-    content = BERTHS + "\nEider,100,70,74,Anchorage"
+    content = BERTHS + "\nEider,100,70,74,Slipway"
     assert "row 6: Berth names no terminal" in read(content, terminals=QUAYS).doubts[0]
-    assert "row 6, column Berth: 'Anchorage' is not one of Box, Oil" in refusal(
+    assert "row 6, column Berth: 'Slipway' is not one of Box, Oil" in refusal(
         content, terminals=QUAYS, columns={"terminal": "Berth"}
     )
     assert "a quay length gives one quay" in refusal(content, quay_length=900, columns={"terminal": "Berth"})
@@ -206,10 +206,10 @@ def test_data_warnings_come_before_the_results(tmp_path, capfd):
 
 
 @pytest.mark.parametrize("name", ["calls.json", "calls.txt"])
-@pytest.mark.parametrize("content", ['{"vessels": [{"name": "A"}]}', '[{"name": "A"}]', '{"a": 1}\n{"a": 2}'])
+@pytest.mark.parametrize("content", ['{"vessels": ["A"]}', '{"a": 1}\n{"a": 2}'])
 def test_another_programs_json_is_told_what_to_bring(tmp_path, name, content):
     (tmp_path / name).write_text(content)
-    with pytest.raises(InputError, match="not saved by bacap-edu.*a CSV file or an Excel workbook"):
+    with pytest.raises(InputError, match="not saved by bacap-edu.*a CSV file, a workbook or a JSON list"):
         load(tmp_path / name)
 
 

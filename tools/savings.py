@@ -1,10 +1,6 @@
 """Our savings on the real lists, stated on the same basis as the IMO's, for docs/saving.md."""
 
-import tempfile
-from pathlib import Path
 from statistics import mean
-
-import pandas as pd
 
 from bacap_edu import load, saving
 from bacap_edu.analysis.saving_wording import Saving
@@ -14,22 +10,11 @@ from benchmarks.common import public
 from .pages import write_rows
 
 VOYAGE_H = 96  # the assumed length of a whole voyage
-ANCHORAGE = "90A"  # in Barcelona's list, the code of what appears to be its anchorage
-
-
-def barcelona_recorded_calls():
-    """Each container ship's stays at a quay. One that follows a stay at the anchorage arrived when that began."""
-    stays = pd.read_csv(public("ports") / "barcelona.csv", decimal=",", parse_dates=["ETA", "ETD"])
-    stays = stays[stays.VAIXELLTIPUS == "Portacontenidors"].drop_duplicates("ESCALANUM").sort_values("ETA")
-    before = stays.groupby(stays.ESCALANUM.str.split("-").str[0]).shift()
-    anchored = before.MOLLCODI.eq(ANCHORAGE) & (stays.ETA - before.ETD).lt(pd.Timedelta(hours=1))
-    calls = {"name": stays.VAIXELLNOM, "loa": stays.ESLORA_METRES, "berthed": stays.ETA, "etd": stays.ETD}
-    table = pd.DataFrame({**calls, "eta": before.ETA.where(anchored, stays.ETA)})
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "barcelona.csv")
-        # Only the stays at quays 24 and 36.
-        table[stays.MOLLCODI.str[:2].isin(["24", "36"])].to_csv(path, index=False)
-        return load(path)
+# What docs/saving.md gives as flags: the container ships of Barcelona's two container terminals.
+BARCELONA = {
+    "anchorage": {"MOLLCODI": "90A"},
+    "where": {"VAIXELLTIPUS": "Portacontenidors", "MOLLCODI": ["24A", "24B", "24X", "36A"]},
+}
 
 
 def mean_share(found, notice_h):
@@ -58,7 +43,9 @@ if __name__ == "__main__":
     busan = public("ports") / "busan.csv"
     limassol = next(public("limassol").glob("*.xlsx"))
     lists = {
-        "Barcelona, January to April 2023, as it happened": barcelona_recorded_calls(),
+        "Barcelona, January to April 2023, as it happened": load(
+            public("ports") / "barcelona.csv", **BARCELONA
+        ),
         "Busan, at an assumed 1,150 m and 12 cranes": load(busan, quay_length=1150, cranes=12),
         "Busan, cut to 800 m": load(busan, quay_length=800, cranes=12),
         "Limassol, at an assumed 500 m": load(

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..calls.arrival_errors import read_arrival_errors
+from ..calls.arrival_errors import DELAY_OPTIONS, read_arrival_errors
+from ..calls.reading import Reading
 from ..calls.stays import MAX_ARRIVAL_ERROR_H
 from ..disk import PathLike
 from ..port.instance import Instance
@@ -72,6 +73,8 @@ class Delays:
         Observed errors in arrival, in hours. If given, errors are drawn from them, and not from the gamma law.
     source : str
         Where `errors_h` came from, in words for reports.
+    doubts : sequence of str
+        The data warnings of the list that they came from.
 
     Examples
     --------
@@ -88,6 +91,7 @@ class Delays:
     storm_h: float = 12.0
     errors_h: Sequence[float] | None = None
     source: str = "the errors given"
+    doubts: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         number("Delays: late_h", self.late_h, least=-MAX_ARRIVAL_ERROR_H, most=MAX_ARRIVAL_ERROR_H)
@@ -110,19 +114,21 @@ class Delays:
         Parameters
         ----------
         path : str or path
-            A CSV file or a workbook. If it names any container ships, only those count.
+            A list in any form that a call list may have. If it names any container ships, only those count.
         day_first : bool, optional
             Whether 03/04/2027 is 3 April. By default the file's other dates must show the order.
         **others
-            The other arguments of `Delays`, such as `handling`.
+            The other arguments of `Delays`, such as `handling`. Also those options of `load` that say how to read the
+            list: `columns`, `units`, `where`, `without`, `decimal`, `encoding` and `sheet`.
 
         Returns
         -------
         Delays
-            With `errors_h` and `source` from the list.
+            With `errors_h`, `source` and `doubts` from the list.
         """
-        errors = read_arrival_errors(path, day_first)
-        return cls(errors_h=errors.hours, source=errors.source, **others)
+        options = {name: others.pop(name) for name in DELAY_OPTIONS if name in others}
+        errors = read_arrival_errors(path, Reading(day_first=day_first, **options))
+        return cls(errors_h=errors.hours, source=errors.source, doubts=tuple(errors.doubts), **others)
 
     def or_own(self, instance: Instance) -> "Delays":
         """Use the arrival errors of the instance's own calls, if ten or more say when they really arrived.
@@ -152,7 +158,7 @@ class Delays:
         Returns
         -------
         list of str
-            A line each on arrivals, on handling times and on stoppages.
+            A line each on arrivals, on handling times and on stoppages, and then any data warnings.
         """
         on_cranes, on_weather = "no crane fails", "no storm"
         if self.breakdowns:
@@ -163,6 +169,7 @@ class Delays:
             self._describe_arrivals(),
             f"Assumed: handling times vary by {self.handling:.0%}, and all errors are independent.",
             f"Assumed: {on_cranes}; {on_weather}.",
+            *self.doubts,
         ]
 
     def _describe_arrivals(self) -> str:

@@ -1,66 +1,95 @@
 """Observed arrival errors, from a list that has each call's ETA and its actual arrival."""
 
-from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
 
 from ..disk import PathLike, read_bytes
+from ..port.notes import Note
 from ..port.values import InputError, within
+from . import data_warnings
+from .choose import Chooser
 from .columns import CALL_COLUMNS, header_scorer
 from .headers import Layout
-from .messages import name_rows
-from .records import Record, RowReader, time_form
+from .messages import data_warning, name_rows
+from .reading import Reading
+from .records import Record, RowReader
 from .ships import is_container_ship
 from .stays import MAX_ARRIVAL_ERROR_H
 from .table import read_table
+from .times import on_one_scale, time_form
+
+# The options of `Reading` that have a meaning for a list of delays, and the columns that are read from it.
+DELAY_OPTIONS = ("columns", "units", "where", "without", "day_first", "decimal", "encoding", "sheet")
+DELAY_COLUMNS = ("name", "type", "eta", "ata")
 
 
 class ArrivalErrors(NamedTuple):
-    """How long after its ETA each ship arrived, and which rows of which file say so, in words."""
+    """How long after its ETA each ship arrived, which rows of which file say so, and the data warnings."""
 
     hours: list[float]
     source: str
+    doubts: list[Note]
 
 
-def read_arrival_errors(path: PathLike, day_first: bool | None) -> ArrivalErrors:
+def read_arrival_errors(path: PathLike, reading: Reading) -> ArrivalErrors:
     """The errors of the list's container ships or, if it names none, of all its ships."""
-    data = read_bytes(path)
+    data, filename = read_bytes(path), Path(path).name
     with within(str(path)):
-        records = _read_records(data, day_first)
+        chooser = _choose_rows(data, reading)
+        records = list(chooser.row_reader.records(chooser.rows))
         container_ships = [record for record in records if is_container_ship(record.values.get("type", ""))]
-        hours, bad_rows = [], []
-        for record in container_ships or records:
-            if record.values.keys() >= {"eta", "ata"}:
-                error_h = _error_h(record)
-                if error_h is None:
-                    bad_rows.append(record.row)
-                else:
-                    hours.append(error_h)
-            elif record.faulty_columns & {"eta", "ata"}:
-                bad_rows.append(record.row)
-        if not hours:
-            raise InputError("no row has both an ETA and an actual arrival that can be read")
-    source = f"container ships in {Path(path).name}" if container_ships else Path(path).name
-    if bad_rows:
-        source += f" (without {name_rows(bad_rows)}: unreadable, or four weeks apart)"
-    return ArrivalErrors(hours, source)
+        records = container_ships or records
+        errors_h, bad = _errors_h(records)
+        if not errors_h:
+            reasons = [reason for record in bad[:1] for reason in record.faults + record.warnings]
+            why = f". In row {bad[0].row}: {'; '.join(reasons)}" if bad else ""
+            raise InputError(f"no row has both an ETA and an actual arrival that can be used{why}")
+    source = f"container ships in {filename}" if container_ships else filename
+    warnings = chooser.layout.warnings + chooser.warnings
+    if bad:
+        rows = name_rows([record.row for record in bad])
+        source += f" (without {rows})"
+        warnings += [record.faults[0] for record in bad if record.faults][:3]
+    warnings += [text for text, _ in data_warnings.row_warnings(records)]
+    return ArrivalErrors(errors_h, source, [data_warning(f"{filename}: {text}") for text in warnings])
 
 
-def _read_records(data: bytes, day_first: bool | None) -> list[Record]:
-    layout = Layout(read_table(data, header_scorer(CALL_COLUMNS)), CALL_COLUMNS, {})
-    if missing := [ours for ours in ("eta", "ata") if ours not in layout.found]:
+def _choose_rows(data: bytes, reading: Reading) -> Chooser:
+    score_header = header_scorer(CALL_COLUMNS, reading.columns.values())
+    table = read_table(data, score_header, reading.encoding, reading.sheet)
+    others = {ours: "" for ours in CALL_COLUMNS if ours not in DELAY_COLUMNS}
+    layout = Layout(table, CALL_COLUMNS, others | dict(reading.columns), reading.units)
+    missing = [ours for ours in ("eta", "ata") if ours not in layout.found]
+    if not missing and layout.found["eta"] == layout.found["ata"]:
+        missing = ["eta"]  # the actual arrival stands for it
+    if missing:
+        flags = " ".join(f"--column {ours}=HEADER" for ours in missing)
         raise InputError(
             f"no column was recognised for {' or '.join(missing)}. A list of delays needs eta and ata; "
-            f"its headers are: {layout.listed_headers()}"
+            f"its headers are: {layout.listed_headers()}. Rename one, or choose it ({flags})"
         )
-    return list(RowReader(layout, day_first, decimal=None).records(layout.table.rows))
+    return Chooser(RowReader(layout, reading.day_first, reading.decimal), reading)
 
 
-def _error_h(record: Record) -> float | None:
-    """The hours from ETA to actual arrival. None if the two cannot be compared, or are too far apart to be true."""
-    eta, ata = record.values["eta"], record.values["ata"]
-    if time_form(eta) is not time_form(ata):
-        return None
-    error = ata - eta
-    error_h = error / timedelta(hours=1) if isinstance(error, timedelta) else error
-    return error_h if abs(error_h) <= MAX_ARRIVAL_ERROR_H else None
+def _errors_h(records: list[Record]) -> tuple[list[float], list[Record]]:
+    """The hours from ETA to actual arrival, once for each arrival; and the rows whose two times cannot be used."""
+    errors_h, bad, seen = [], [], set()
+    for record in records:
+        given = record.values
+        if given.keys() >= {"eta", "ata"}:
+            if time_form(given["eta"]) is not time_form(given["ata"]):
+                record.reject(
+                    "ata", f"is {time_form(given['ata'])}, but the ETA is {time_form(given['eta'])}"
+                )
+            elif abs(on_one_scale(given["ata"]) - on_one_scale(given["eta"])) > MAX_ARRIVAL_ERROR_H:
+                record.reject("ata", "is over four weeks from the ETA")
+        if not given.keys() >= {"eta", "ata"}:
+            bad += [record] if record.faulty_columns & {"eta"} or record.warnings else []
+        elif (arrival := (given.get("name"), given["eta"], given["ata"])) in seen:
+            record.warnings.append(
+                "an earlier row has the same ship and times, so the arrival is counted once"
+            )
+        else:
+            seen.add(arrival)
+            errors_h.append(round(on_one_scale(given["ata"]) - on_one_scale(given["eta"]), 6))
+    return errors_h, bad

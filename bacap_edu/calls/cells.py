@@ -103,7 +103,7 @@ def decimal_marks(texts: Iterable[str], delimiter: str) -> str:
                 seen.add(marks[0])
     if seen:
         return "".join(sorted(seen))
-    return "." if delimiter == "," else ",."
+    return "." if delimiter in (",", "{}") else ",."
 
 
 def read_number(cell: Any, marks: str, known_units: Mapping[str, float], scale: float = 1.0) -> float:

@@ -1,18 +1,21 @@
 """Choosing rows by their values and their dates, and saying what there is to choose from."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
+from functools import cached_property
 from typing import Any
 
 from ..port.values import InputError
 from .cells import squeeze, words
-from .columns import ARRIVAL_COLUMNS
+from .columns import ARRIVAL_COLUMNS, CALL_COLUMNS
 from .contents import Content
 from .headers import Layout
 from .messages import name_rows
+from .pairing import Pairing
 from .reading import Reading
-from .records import RowReader
+from .records import Record, RowReader, first_midnight, to_hours
+from .stays import derive_stay
 from .table import Row
 from .times import Span
 
@@ -54,7 +57,7 @@ def offered(layout: Layout) -> list[int]:
     """The columns that are worth choosing rows by, the likeliest first."""
     columns = [k for ours in ("type", "terminal") for k in layout.found.get(ours, ())]
     for k in layout.unused():
-        if layout.contents.kind(k) is Content.OTHER:
+        if layout.contents.kind(k) in (Content.OTHER, Content.NUMBER):
             cells = layout.contents.sample(k)
             if 1 < len(set(cells)) <= min(MAX_OFFERED_VALUES, max(3, len(cells) / 2)):
                 columns.append(k)
@@ -67,14 +70,20 @@ def _commonest(values: Counter[str]) -> str:
 
 
 class Chooser:
-    """`rows` are those that the reading asks for. `notes` and `warnings` say what was left out."""
+    """`rows` has one for each call that the reading asks for. `notes` and `warnings` say what was left out.
+
+    Rows are paired first, so that a call keeps its stay at anchor or its departure, whatever those rows hold.
+    """
 
     def __init__(self, row_reader: RowReader, reading: Reading) -> None:
         self.row_reader, self.layout = row_reader, row_reader.layout
-        self.rows = self.layout.table.rows
+        self.reading = reading
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._days: dict[int, date | None] = {}
+        kinds = map(self._marked, (reading.anchorage, reading.arrival_rows, reading.departure_rows))
+        self.pairing = Pairing(row_reader, self.layout.table.rows, *kinds)
+        self.rows = self.pairing.rows
         conditions = [self._by_value(header, values, keep=True) for header, values in reading.where.items()]
         conditions += [
             self._by_value(header, values, keep=False) for header, values in reading.without.items()
@@ -84,9 +93,72 @@ class Chooser:
             conditions.append(self._by_date(reading))
         if not self.rows:
             raise InputError(f"there is nothing under the header in row {self.layout.table.header_row}")
+        self._account_for_pairing()
         if conditions:
             total = len(self.layout.table.rows)
             self.notes.append(f"Chose {len(self.rows):,} of {total:,} rows: {'; '.join(conditions)}.")
+
+    @cached_property
+    def cells_by_row(self) -> dict[int, list[Any]]:
+        """The cells of each chosen row, by its number."""
+        return dict(self.rows)
+
+    def records(self) -> tuple[list[Record], datetime | None]:
+        """The record of each call, with its times in hours; and the calendar time of hour 0, if there is one."""
+        with_defaults = [ours for ours in ("length_m", "handling_h") if getattr(self.reading, ours)]
+        records = list(self.row_reader.records(self.rows, zero_is_gap=with_defaults))
+        for record in records:
+            self.pairing.complete(record)
+        origin = first_midnight(records)
+        for record in records:
+            to_hours(record, CALL_COLUMNS, origin)
+            derive_stay(record, planned="berthed" if self.layout.berthing_is_planned else "etb")
+        return records, origin
+
+    def _marked(self, values_by_header: Mapping[str, tuple[str, ...]]) -> set[int] | None:
+        """The numbers of the rows that have any of these values; None if no values are given."""
+        table, marked = self.layout.table, set[int]()
+        for header, values in values_by_header.items():
+            k = column_of(self.layout, header)
+            there = counts(self.layout, table.rows, k)
+            matching = {spelling for value in values for spelling in spelt(value, there)}
+            if not matching:
+                listed = " or ".join(f'"{value}"' for value in values)
+                self.warnings.append(
+                    f"no row has {listed} under {header}. The values are: {_commonest(there)}"
+                )
+            marked.update(n for n, row in table.rows if words(table.cell(row, k)) in matching)
+        return marked if values_by_header else None
+
+    def _account_for_pairing(self) -> None:
+        """Take out the rows that belong to no call. Those that were chosen get a warning, and the others a note."""
+        pairing, chosen = self.pairing, {n for n, _ in self.rows}
+        left_over = defaultdict(list)
+        for n, row in pairing.rows if pairing.left_over else ():
+            if n in pairing.left_over and (n in chosen or self._is_in_period(self.days([(n, row)])[0])):
+                name = words(self.layout.table.cell(row, self.layout.found["name"][0]))
+                left_over[n in chosen, pairing.left_over[n]].append(f"{n} ({name[:40]})")
+        for (is_chosen, reason), rows in left_over.items():
+            if is_chosen:
+                self.warnings.append(f"{name_rows(rows)}: {reason}, so left out")
+            else:
+                self.notes.append(
+                    f"Left over among the rows that were not chosen, {name_rows(rows)}: {reason}."
+                )
+        self.rows = [(n, row) for n, row in self.rows if n not in pairing.left_over]
+        if not self.rows:
+            raise InputError("\n  ".join(["no call is left after pairing the rows:", *self.warnings]))
+        if self.reading.arrival_rows or self.reading.departure_rows:
+            self.notes.append("Each arrival was paired with the same ship's next departure.")
+        if self.reading.anchorage:
+            places = "; ".join(
+                f"{header} is {' or '.join(values)}" for header, values in self.reading.anchorage.items()
+            )
+            count = sum(n in pairing.anchored for n, _ in self.rows)
+            self.notes.append(
+                f"The rows where {places} were read as stays at anchor. {count:,} of the {len(self.rows):,} other "
+                "rows follow one, and arrived when it began. The rest berthed on arrival."
+            )
 
     def _by_value(self, header: str, values: tuple[str, ...], keep: bool) -> str:
         """Keep, or drop, the rows with one of these values. Returns the condition in words."""
@@ -110,14 +182,12 @@ class Chooser:
     def _by_date(self, reading: Reading) -> str:
         """Keep the rows that arrive in the period. Returns the condition in words."""
         first, last = reading.from_date, reading.to_date
-        # `Reading` has converted any text.
-        assert isinstance(first, date | None) and isinstance(last, date | None)
         condition = "arrivals" + (f" from {first}" if first else "") + (f" to {last}" if last else "")
         kept, undated = [], []
         for (n, row), day in zip(self.rows, self.days(self.rows), strict=True):
             if day is None:
                 undated.append(n)
-            elif (first or date.min) <= day <= (last or date.max):
+            elif self._is_in_period(day):
                 kept.append((n, row))
         if len(undated) == len(self.rows):
             raise InputError("the arrivals are not calendar times, so rows cannot be chosen by date")
@@ -130,11 +200,19 @@ class Chooser:
         self.rows = kept
         return condition
 
+    def _is_in_period(self, day: date | None) -> bool:
+        first, last = self.reading.from_date, self.reading.to_date
+        assert isinstance(first, date | None) and isinstance(
+            last, date | None
+        )  # `Reading` has converted any text
+        return day is None or (first or date.min) <= day <= (last or date.max)
+
     def days(self, rows: list[Row]) -> list[date | None]:
         """The day on which each of the rows arrives, as its own clock has it."""
         for n, row in rows:
             if n not in self._days:
-                self._days[n] = self._day_of_arrival(row)
+                _, first_row = self.pairing.anchored.get(n, (n, row))
+                self._days[n] = self._day_of_arrival(first_row)
         return [self._days[n] for n, _ in rows]
 
     def _day_of_arrival(self, row: list[Any]) -> date | None:

@@ -113,8 +113,12 @@ def header_rank(ours: str, column: Column, header: str) -> tuple[int, int] | Non
 
 def header_scorer(
     known: Mapping[str, Column], chosen_headers: Iterable[str] = ()
-) -> Callable[[list[Any]], int]:
-    """A function that counts how many of our columns, or of those that the user chose, a row could be the header of."""
+) -> Callable[[list[Any], Mapping[int, bool]], int]:
+    """A function that counts how many of our columns, or of those that the user chose, a row could be the header of.
+
+    It is also told which columns hold dates (True) and which hold only words (False). A header counts only if it suits
+    what is under it.
+    """
     chosen = {squeeze(part) for theirs in chosen_headers for part in [theirs, *theirs.split("+")]} - {""}
 
     @cache
@@ -124,9 +128,13 @@ def header_scorer(
         header = BRACKETS_AT_END.sub("", cell)
         return next((ours for ours, column in known.items() if header_rank(ours, column, header)), None)
 
-    def score(row: list[Any]) -> int:
-        texts = [cell for cell in row if isinstance(cell, str) and not cell[:1].isdigit()]
-        return len({meaning(text) for text in texts} - {None})
+    def score(row: list[Any], holds_dates: Mapping[int, bool]) -> int:
+        texts = {k: cell for k, cell in enumerate(row) if isinstance(cell, str) and not cell[:1].isdigit()}
+        meanings = {k: ours for k, text in texts.items() if (ours := meaning(text))}
+        is_text = {k: known[ours].kind is TEXT for k, ours in meanings.items() if ours in known}
+        return len(
+            {ours for k, ours in meanings.items() if k not in is_text or holds_dates.get(k) != is_text[k]}
+        )
 
     return score
 
@@ -236,7 +244,7 @@ TERMINAL_COLUMNS = {
 }
 ARRIVAL_COLUMNS = ("eta", "ata", "berthed")  # a call's arrival is the first of these that it gives
 # These are read even if the unit in their header is unknown, because a plan needs them.
-ESSENTIAL_COLUMNS = ("name", "length_m", "eta", "etd", "handling_h")
+ESSENTIAL_COLUMNS = ("length_m", "eta", "etd", "handling_h")
 # A plan can do without these. A cell here that cannot be read gives a data warning, and not a bad row.
 OPTIONAL_COLUMNS = (
     "ata",
@@ -267,3 +275,26 @@ AT_BERTH = re.compile(
     r"|접안(중|완료)?|작업중"
 )
 CANCELLED = re.compile(r"cancel|omit|anul|annul|storn|abgesagt|취소")
+YES = {"yes", "y", "true", "1", "x", "si", "sim", "oui", "ja", "예", "유"}
+NO = {"no", "n", "false", "0", "nao", "non", "nein", "아니오", "무"}
+PLACEHOLDER_NAMES = {"tbn", "tba", "tbc", "tbd", "unknown", "미정"}  # for a ship that is still to be named
+
+# A word in the name of an anchorage. It is looked for in the cell as it is written.
+ANCHORAGE_NAME = re.compile(
+    r"(?i)\b(anch(or(age|ed)?)?|roads|fonde\w+|funde\w+|rad[ae]|mouillage|reede)\b|묘박|정박지"
+)
+# The squeezed header of a column that names the port of the call, and not the last or the next one.
+_AROUND_PORT = _any(
+    f"{NAME} {ARRIVAL} {BERTHING} of at to de del do call visit escal[ae] this current code codigo"
+)
+PORT = re.compile(
+    f"{_AROUND_PORT}*{_any('(?:sea)?porto? puerto harbou?r hafen haven (?:un)?locode 항 항구 항만')}{_AROUND_PORT}*"
+)
+PLACE = re.compile(r"place|location|position|area|lugar|local|lieu|ort|장소")  # a word in a header
+_ARRIVES = re.compile(f"{_any(ARRIVAL)}s?|in|inbound|inwards?|arr|arrived|entry|ata")
+_LEAVES = re.compile(f"{_any(DEPARTURE)}s?|out|outbound|outwards?|dep|departed|sailing|sailed|exit|atd")
+
+
+def direction(value: str) -> str:
+    """ "in" for a word that means an arrival, "out" for one that means a departure, and otherwise ""."""
+    return "in" if _ARRIVES.fullmatch(squeeze(value)) else "out" if _LEAVES.fullmatch(squeeze(value)) else ""

@@ -8,13 +8,14 @@ from typing import Any
 
 from ..port.values import InputError
 from .cells import METRES, is_blank, read_number, words
-from .ships import LONGEST_SHIP_M
+from .ships import DEEPEST_SHIP_M, LONGEST_SHIP_M
 from .table import Table
 from .times import Span, Style, is_time_of_day, read_time
 
 SAMPLE_ROWS = 300  # at most so many rows of a table are sampled
 TIME_SAMPLE_CELLS = 60  # reading a date is slow, so only so many sampled cells are tried as times
 LEAST_MEDIAN_LENGTH_M = 70  # a column whose median is lower does not hold ships' lengths
+LEAST_MEDIAN_DEPTH_M = 7
 
 
 class Content(Enum):
@@ -23,6 +24,7 @@ class Content(Enum):
     DATE_AND_TIME = auto()
     DATE = auto()
     TIME_OF_DAY = auto()  # or bare numbers that could be one, such as 630
+    NUMBER = auto()
     OTHER = auto()
 
 
@@ -32,12 +34,15 @@ class Contents:
     def __init__(self, table: Table) -> None:
         self.table = table
         self._kinds: dict[int, Content] = {}
+        self._samples: dict[int, list[Any]] = {}
+        self._rows = [row for _, row in table.rows[:: 1 + len(table.rows) // SAMPLE_ROWS]]
 
     def sample(self, k: int) -> list[Any]:
         """Some of the column's filled cells, from all through the table."""
-        step = 1 + len(self.table.rows) // SAMPLE_ROWS
-        cells = (self.table.cell(row, k) for _, row in self.table.rows[::step])
-        return [cell for cell in cells if not is_blank(cell)]
+        if k not in self._samples:
+            cells = (self.table.cell(row, k) for row in self._rows)
+            self._samples[k] = [cell for cell in cells if not is_blank(cell)]
+        return self._samples[k]
 
     def kind(self, k: int) -> Content:
         """What most of the column holds."""
@@ -48,6 +53,10 @@ class Contents:
                 self._kinds[k] = Content.DATE if all_at_midnight else Content.DATE_AND_TIME
             elif 2 * sum(map(is_time_of_day, cells)) > len(cells):
                 self._kinds[k] = Content.TIME_OF_DAY
+            elif 2 * sum(
+                bool(re.fullmatch(r"[-+]?\d[\d.,:]*( ?[a-z]+)?", words(cell))) for cell in cells
+            ) > len(cells):
+                self._kinds[k] = Content.NUMBER
             else:
                 self._kinds[k] = Content.OTHER
         return self._kinds[k]
@@ -55,10 +64,6 @@ class Contents:
     def has_dates(self, k: int) -> bool:
         """Whether the column holds dates, with or without times."""
         return self.kind(k) in (Content.DATE, Content.DATE_AND_TIME)
-
-    def first_date(self, k: int) -> datetime:
-        """The earliest date in the sample, or the latest possible if it has none."""
-        return min(self._dates(k), default=datetime.max)
 
     def _dates(self, k: int) -> list[datetime]:
         moments = map(self._as_date, self.sample(k)[:TIME_SAMPLE_CELLS])
@@ -81,18 +86,36 @@ class Contents:
         names = set(filter(_could_be_name, texts))
         return len(names) / max(len(texts), len(self.table.rows[:SAMPLE_ROWS]) / 2, 1)
 
-    def could_be_lengths(self, k: int) -> bool:
-        """Whether the column's values could be ships' lengths in metres."""
+    def goes_with(self, k: int, name: int | None) -> bool:
+        """Whether nearly every ship has one value in this column, as it has one length."""
+        if name is None:
+            return True
+        pairs = {(self.table.cell(row, name), self.table.cell(row, k)) for row in self._rows}
+        ships = [ship for ship, value in pairs if value is not None]
+        return len(ships) <= 1.2 * len(set(ships))
+
+    def could_be_lengths(self, k: int, longest_m: float) -> bool:
+        """Whether the column's values could be the lengths in metres of ships, most of which fit `longest_m`."""
+        metres = self._metres(k)
+        return (
+            bool(metres)
+            and LEAST_MEDIAN_LENGTH_M <= median(metres) <= longest_m
+            and metres[-1] <= LONGEST_SHIP_M
+        )
+
+    def could_be_depths(self, k: int) -> bool:
+        """Whether the column's values could be drafts or depths in metres."""
+        metres = self._metres(k)
+        return bool(metres) and median(metres) >= LEAST_MEDIAN_DEPTH_M and metres[-1] <= DEEPEST_SHIP_M
+
+    def _metres(self, k: int) -> list[float]:
+        """The column's numbers in order; none if any cell is no number, or if they only count the rows."""
         try:
             metres = sorted(read_number(cell, ".", METRES) for cell in self.sample(k))
         except InputError:
-            return False
-        if not metres:
-            return False
+            return []
         is_serial_number = len(metres) > 1 and metres == [metres[0] + n for n in range(len(metres))]
-        return (
-            not is_serial_number and median(metres) >= LEAST_MEDIAN_LENGTH_M and metres[-1] <= LONGEST_SHIP_M
-        )
+        return [] if is_serial_number else metres
 
 
 def _could_be_name(text: str) -> bool:

@@ -2,32 +2,42 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
 from .assumed import ListedCall
 from .cells import squeeze
-from .messages import MAX_ROWS_IN_WARNING, name_rows
+from .columns import PLACEHOLDER_NAMES
+from .messages import MAX_ROWS_IN_WARNING, Finding, Proposal, name_rows
+from .pairing import LONGEST_WAIT_H
 from .records import Record
-from .ships import DEEPEST_SHIP_M, LONGEST_SHIP_M
+from .ships import DEEPEST_SHIP_M, LONGEST_SHIP_M, is_container_ship
+from .stays import LONGEST_STAY_H
 
 DAY_H = 24
 SHORTEST_STAY_H = 1
-LONGEST_STAY_H = 28 * DAY_H
-LONGEST_WAIT_H = 14 * DAY_H
 LONGEST_GAP_H = 21 * DAY_H  # between one arrival and the next
 HALF_YEAR_H = 180 * DAY_H
-PLACEHOLDER_NAMES = {"tbn", "tba", "tbc", "tbd", "unknown", "미정"}  # for a ship that is still to be named
 
 
-def row_warnings(records: list[Record]) -> list[str]:
-    """Each warning of the usable records once, with the rows that it concerns."""
+def row_warnings(records: list[Record]) -> list[tuple[str, list[int]]]:
+    """Each warning of the usable records once, led by the rows that it concerns; and those rows."""
     rows_by_warning = defaultdict(list)
     for record in records:
         if not record.faults:
             for warning in dict.fromkeys(record.warnings):
                 rows_by_warning[warning].append(record.row)
-    return [f"{name_rows(rows, MAX_ROWS_IN_WARNING)}: {warning}" for warning, rows in rows_by_warning.items()]
+    return [
+        (f"{name_rows(rows, MAX_ROWS_IN_WARNING)}: {text}", rows) for text, rows in rows_by_warning.items()
+    ]
+
+
+def in_feet(ours: str, problem: str, what: str) -> Proposal:
+    """The warning for a number that is too large to be metres."""
+    return Proposal(
+        f"{problem}. If the {what} is in feet, say so", f"Read the {what} in feet", units={ours: "ft"}
+    )
 
 
 def without_repeats(records: list[Record]) -> list[Record]:
@@ -77,16 +87,19 @@ def drop_early_due_times(records: list[Record]) -> None:
         )
 
 
-def check_calls(calls: list[ListedCall]) -> list[str]:
-    """Add warnings to the calls' records. Returns the warnings that are about no row in particular."""
+def check_calls(calls: list[ListedCall], scales: Mapping[str, float]) -> list[Finding]:
+    """Add warnings to the calls' records. Returns the warnings that are about no row in particular.
+
+    `scales` are those of the `Layout`.
+    """
     for call in calls:
-        _check_extremes(call)
+        _check_extremes(call, scales)
     _check_overlapping_stays(calls)
     _check_outlying_arrivals(calls)
     return _yearly_arrivals(calls) + _mixed_types(calls)
 
 
-def _check_extremes(call: ListedCall) -> None:
+def _check_extremes(call: ListedCall, scales: Mapping[str, float]) -> None:
     vessel, warnings = call.vessel, call.record.warnings
     arrival_h = vessel.eta_h if vessel.ata_h is None else vessel.ata_h
     if call.handling_h < SHORTEST_STAY_H:
@@ -95,10 +108,13 @@ def _check_extremes(call: ListedCall) -> None:
         warnings.append("the stay is four weeks or more")
     if call.start_h - arrival_h > LONGEST_WAIT_H:
         warnings.append("the wait is over two weeks")
-    if vessel.length_m > LONGEST_SHIP_M:
-        warnings.append("no ship is so long; is the length in feet?")
-    if vessel.draft_m > DEEPEST_SHIP_M:
-        warnings.append("no ship is so deep; is the draft in feet?")
+    for ours, most_m, problem, what in (
+        ("length_m", LONGEST_SHIP_M, "no ship is so long", "length"),
+        ("draft_m", DEEPEST_SHIP_M, "no ship is so deep", "draft"),
+    ):
+        if getattr(vessel, ours) > most_m:
+            is_read_as_metres = scales.get(ours) == 1 and ours in call.record.values
+            warnings.append(in_feet(ours, problem, what) if is_read_as_metres else problem)
 
 
 def _check_overlapping_stays(calls: list[ListedCall]) -> None:
@@ -146,14 +162,15 @@ def _roughly(hours: float) -> str:
     return "months" if hours < 700 * DAY_H else "years"
 
 
-def _yearly_arrivals(calls: list[ListedCall]) -> list[str]:
+def _yearly_arrivals(calls: list[ListedCall]) -> list[Finding]:
     etas = sorted(call.vessel.eta_h for call in calls)
     if len(etas) > 1 and all(later - earlier > 2 * HALF_YEAR_H for earlier, later in pairwise(etas)):
-        return ["every call is a year or more from the next; do the dates begin with the year?"]
+        text = "every call is a year or more from the next; do the dates begin with the year?"
+        return [Finding(text, [call.vessel.name for call in calls])]
     return []
 
 
-def _mixed_types(calls: list[ListedCall]) -> list[str]:
+def _mixed_types(calls: list[ListedCall]) -> list[Finding]:
     types = Counter(call.vessel.ship_type for call in calls if call.vessel.ship_type)
     if len({squeeze(name) for name in types}) < 2:
         return []
@@ -161,7 +178,13 @@ def _mixed_types(calls: list[ListedCall]) -> list[str]:
     listed = [f"{name} ({count})" for name, count in types.most_common(6)]
     if len(types) > len(listed):
         listed.append("...")
-    return [
+    text = (
         f"the calls are of {len(types)} types, and all of them use quay space and cranes: {', '.join(listed)}. "
         f'Filter by the column {header} to plan only some types (--where or --without "{header}=VALUE")'
+    )
+    others = [
+        call.vessel
+        for call in calls
+        if call.vessel.ship_type and not is_container_ship(call.vessel.ship_type)
     ]
+    return [Finding(text, [vessel.name for vessel in others])]

@@ -1,7 +1,9 @@
 """Which column of a table is which of ours: by the user's choice, by its header, and by its values."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
+from itertools import pairwise
 
 from ..port.values import InputError, choice
 from .cells import squeeze, words
@@ -14,13 +16,16 @@ from .columns import (
     PARTS_OF_MOVES,
     Column,
     ColumnKind,
+    direction,
     header_rank,
 )
 from .contents import Content, Contents
+from .messages import Proposal
+from .reading import UNIT_COLUMNS
+from .ships import are_ship_types
 from .table import Table
 
 MAX_ADDED_COLUMNS = 9  # so many columns of numbers can be added up with +
-LEAST_SHARE_OF_NAMES = 0.5  # a column with a lower share of different names does not name the ships
 _WORD = re.compile(r"[^\W\d_][^\WA-Z\d_]+|[A-Z]+|[^\W\d_]")  # also splits StayMinutes in two
 
 
@@ -33,6 +38,8 @@ class Layout:
         Our columns: those of a call list, or those of a list of terminals.
     chosen : mapping of str to str
         The header that the user gave for a standard column, or "" to leave that column out.
+    units : mapping of str to str
+        The unit that the user gave for a standard column.
     names : list of str
         The table's headers.
     found : dict of str to tuple of int
@@ -42,15 +49,24 @@ class Layout:
     berthing_is_planned : bool
         Whether the planned berthing times stand for the actual ones, which the table lacks.
     warnings : list of str
-        Data warnings about whole columns.
+        Data warnings about whole columns that are read.
+    dropped : dict of str to Proposal
+        For each standard column whose unit is unknown, the data warning that it was not used.
+    unjoined : set of str
+        The standard columns with a warning that their times of day may be in another column.
     """
 
-    def __init__(self, table: Table, known: Mapping[str, Column], chosen: Mapping[str, str]) -> None:
-        self.table, self.known, self.chosen = table, known, chosen
+    def __init__(
+        self, table: Table, known: Mapping[str, Column], chosen: Mapping[str, str], units: Mapping[str, str]
+    ) -> None:
+        self.table, self.known, self.chosen, self.units = table, known, chosen, units
         self.names = table.titles
         self.contents = Contents(table)
         self.found: dict[str, tuple[int, ...]] = {}
         self.warnings: list[str] = []
+        self.dropped: dict[str, Proposal] = {}
+        self.unjoined: set[str] = set()
+        self._mentions: dict[tuple[str, int], bool] = {}
         for ours, theirs in chosen.items():
             choice("A standard column name", ours, known)
             if theirs:
@@ -58,12 +74,20 @@ class Layout:
         for ours in known:
             if ours not in chosen and (places := self._recognise(ours)):
                 self.found[ours] = places
+        for ours in "type", "depth_m":
+            if ours in known and self._is_open(ours) and ours not in self.dropped:
+                self._recognise_in_longer_header(ours)
         for ours in self.time_columns():
             self._join_time_of_day(ours)
         self.berthing_is_planned = "etb" in self.found and self._is_open("berthed")
         self._substitute_missing_times()
         self._warn_of_mixed_zones()
         self.scales = {ours: self._scale(ours) for ours in self.found}
+
+    @property
+    def eta_is_berthing(self) -> bool:
+        """Whether the header of the column that is read as the ETA says that it holds berthing times."""
+        return self.found["eta"][0] in self.candidates("berthed") + self.candidates("etb")
 
     def title(self, ours: str) -> str:
         """Their header for a standard column, as --column would give it."""
@@ -84,10 +108,14 @@ class Layout:
         """The standard columns that were found, and hold times."""
         return [ours for ours in self.found if self.known[ours].kind is ColumnKind.TIME]
 
-    def unused(self) -> list[int]:
-        """The columns that have a header, and that nothing is read from."""
+    def free(self) -> list[int]:
+        """The columns that nothing is read from."""
         used = self._used()
-        return [k for k, cell in enumerate(self.table.header) if cell is not None and k not in used]
+        return [k for k in range(len(self.names)) if k not in used]
+
+    def unused(self) -> list[int]:
+        """Those of them that have a header."""
+        return [k for k in self.free() if self.table.header[k] is not None]
 
     def note_on_unused(self) -> list[str]:
         """A remark that names the unused columns, if there are any."""
@@ -104,6 +132,27 @@ class Layout:
             elif rank := header_rank(ours, self.known[ours], BRACKETS_AT_END.sub("", title)):
                 ranks[k] = (1, rank)
         return sorted(ranks, key=lambda k: ranks[k])
+
+    def words_of(self, k: int) -> list[str]:
+        """The squeezed words of a header."""
+        return [squeeze(word) for word in _WORD.findall(self.names[k][:200])]
+
+    def mentions(self, ours: str, k: int) -> bool:
+        """Whether a header, or a word or two in it, would suit one of our columns."""
+        if (ours, k) not in self._mentions:
+            single = self.words_of(k)
+            parts = [self.names[k], *single, *map("".join, pairwise(single))]
+            self._mentions[ours, k] = any(header_rank(ours, self.known[ours], part) for part in parts)
+        return self._mentions[ours, k]
+
+    def clock_columns(self, day: int) -> list[int]:
+        """The unused columns that may hold the times of day for a column of dates, the best first."""
+        clocks = [k for k in self.free() if self.contents.kind(k) is Content.TIME_OF_DAY]
+        headed = [k for k in clocks if BARE_CLOCK.search(squeeze(self.names[k]))]
+        beside = [k for k in (day + 1, day - 1) if k in clocks]
+        subject = _subject(self.names[day])
+        alike = [k for k in headed if subject and _subject(self.names[k]) == subject]
+        return alike + [k for k in beside if k in headed or ":" in words(self.contents.sample(k)[0])]
 
     def _used(self) -> set[int]:
         return {k for places in self.found.values() for k in places}
@@ -134,15 +183,33 @@ class Layout:
             return self._parts_of_moves() if ours == "moves" else ()
         if column.kind is ColumnKind.TIME:
             return self._best_time(ours, free)
-        title = self.names[free[0]]
-        unit_is_known = header_rank(ours, column, title) or _repeats_its_unit(column, title)
-        if column.units and ours not in ESSENTIAL_COLUMNS and not unit_is_known:
-            self.warnings.append(
-                f"the column {title} was not used, as we do not know its unit. If that is "
-                f'{column.own_unit}, choose it (--column "{ours}={title}")'
-            )
-            return ()
-        return (free[0],)
+        return self._if_unit_is_known(ours, free[0])
+
+    def _if_unit_is_known(self, ours: str, k: int) -> tuple[int, ...]:
+        column, title = self.known[ours], self.names[k]
+        if not column.units or ours in ESSENTIAL_COLUMNS or self._worth_of_unit(ours, k) is not None:
+            return (k,)
+        self.dropped[ours] = Proposal(
+            f"the column {title} was not used, as we do not know its unit. If that is {column.own_unit}, say so",
+            f"Read {title} in {column.own_unit}",
+            units={ours: column.own_unit},
+        )
+        return ()
+
+    def _recognise_in_longer_header(self, ours: str) -> None:
+        """Take a column such as "Vessel type, broad" or "Depth at low water", if its values agree with its header."""
+        for k in self.unused():
+            if not self.mentions(ours, k):
+                continue
+            sample = [words(cell) for cell in self.contents.sample(k)]
+            if ours == "type":
+                agrees = self.mentions("name", k) and are_ship_types(Counter(sample))
+            else:
+                agrees = any(re.search(r"\d", cell) for cell in sample) and "air" not in self.words_of(k)
+            if agrees:
+                if places := self._if_unit_is_known(ours, k):
+                    self.found[ours] = places
+                return
 
     def _is_plausible(self, ours: str, k: int) -> bool:
         """Whether a column with a suitable header can be ours, since some headers have two meanings."""
@@ -155,6 +222,8 @@ class Layout:
             return k not in self.candidates("eta") + self.candidates("ata")
         if ours == "ata":  # a column headed Anchorage may hold the anchorage's name
             return self.contents.kind(k) is not Content.OTHER or not self.contents.sample(k)
+        if ours == "type":  # a column headed Type may say whether a row is an arrival or a departure
+            return not {"in", "out"} <= {direction(words(cell)) for cell in self.contents.sample(k)}
         if ours == "teu":  # a column headed Cargo may hold the kind of cargo
             sample = self.contents.sample(k)
             return not sample or bool(re.search(r"\d", str(sample)))
@@ -202,19 +271,20 @@ class Layout:
         day = self.found[ours][0]
         if len(self.found[ours]) > 1 or self.contents.kind(day) is not Content.DATE:
             return
-        free = [k for k in range(len(self.names)) if k not in self._used()]
-        clocks = [k for k in free if self.contents.kind(k) is Content.TIME_OF_DAY]
+        clocks = [k for k in self.free() if self.contents.kind(k) is Content.TIME_OF_DAY]
         headed = [k for k in clocks if BARE_CLOCK.search(squeeze(self.names[k]))]
         if partners := self._partners(ours, day, headed):
             self.found[ours] = day, partners[0]
-            return
-        for k in day + 1, day - 1:
-            if k in headed or (k in clocks and ":" in words(self.contents.sample(k)[0])):
-                self.warnings.append(
-                    f"every row: {self.names[day]} has dates without times, which were read as midnight. If "
-                    f'{self.names[k]} holds the times, join them (--column "{ours}={self.names[day]}+{self.names[k]}")'
-                )
-                return
+        elif possible := self.clock_columns(day):
+            dates, clock = self.names[day], self.names[possible[0]]
+            sentence = (
+                f"every row: {dates} has dates without times, which were read as midnight. If {clock} holds the "
+                "times, join them"
+            )
+            self.warnings.append(
+                Proposal(sentence, f"Join {clock} to {dates}", columns={ours: f"{dates}+{clock}"})
+            )
+            self.unjoined.add(ours)
 
     def _partners(self, ours: str, day: int, clocks: list[int]) -> list[int]:
         """The columns of clock times whose headers go with that of the dates, the best first."""
@@ -247,87 +317,40 @@ class Layout:
             )
 
     def _scale(self, ours: str) -> float:
-        """What the unit in a header, as in "LOA (ft)" or "StayMinutes", is worth in ours."""
+        """What the unit of a column that is read is worth in ours."""
         column, k = self.known[ours], self.found[ours][0]
         if not column.units or (column.kind is ColumnKind.TIME and self.contents.has_dates(k)):
             return 1.0
-        title = self.names[k]
-        brackets = BRACKETS_AT_END.search(title)
-        recognised = column.pattern.fullmatch(squeeze(title)[:60])
-        if brackets:
-            unit = re.sub("^(in|en|em) ", "", brackets[1].lower())
-        elif recognised:
-            unit = recognised["unit"]
-        else:
-            title_words = _WORD.findall(title)
-            unit = title_words[-1] if title_words else ""
-        if squeeze(unit) in column.units:
-            return column.units[squeeze(unit)]
-        if brackets and not recognised:
+        worth = self._worth_of_unit(ours, k)
+        if worth is None:
+            can_be_set = ours in UNIT_COLUMNS and UNIT_COLUMNS[ours] is column
+            advice = f"set the unit (--unit {ours}=UNIT) or " if can_be_set else ""
             self.warnings.append(
-                f"every row: we do not know the unit of the column {title}, and read it as "
-                f"{column.own_unit}. If that is wrong, convert the column"
+                f"every row: we do not know the unit of the column {self.names[k]}, and read it as "
+                f"{column.own_unit}. If that is wrong, {advice}convert the column"
             )
-        return 1.0
+        return worth or 1.0
 
-    def proposals(self) -> dict[str, str]:
-        """For each important column that no header gave, one of theirs whose values look right."""
-        recognised = {k for ours in self.known if ours != "name" for k in self.candidates(ours)}
-        unknown = [k for k in self.unused() if k not in recognised]
-        dated = sorted(filter(self.contents.has_dates, unknown), key=self.contents.first_date)
-        proposed = self._propose_name([k for k in unknown if k not in dated])
-        if "length_m" not in self.found and (
-            lengths := list(filter(self.contents.could_be_lengths, unknown))
-        ):
-            proposed["length_m"] = self.names[lengths[0]]
-        if self.found.keys() >= {"eta", "etd"}:
-            proposed |= self._propose_berthing(dated)
-        else:
-            proposed |= self._propose_eta_and_etd(dated, unknown)
-        return {ours: theirs for ours, theirs in proposed.items() if ours not in self.chosen}
+    def _worth_of_unit(self, ours: str, k: int) -> float | None:
+        """The unit that the user gave, or that of a header such as "LOA (ft)", "Depth (m CD)" or "StayMinutes".
 
-    def _propose_name(self, columns: list[int]) -> dict[str, str]:
-        """The column that looks most like names, if ours is missing or holds numbers."""
-        share = self.contents.share_of_names
-        if not columns or ("name" in self.found and share(self.found["name"][0]) >= LEAST_SHARE_OF_NAMES):
-            return {}
-        best = max(columns, key=share)
-        return {"name": self.names[best]} if share(best) >= LEAST_SHARE_OF_NAMES else {}
-
-    def _propose_eta_and_etd(self, dated: list[int], unknown: list[int]) -> dict[str, str]:
-        """The earliest column of dates for a missing ETA, and the latest for a missing ETD."""
-        remaining, days = list(dated), {}
-        if remaining and "eta" not in self.found:
-            days["eta"] = remaining.pop(0)
-        if remaining and not self.found.keys() & {"etd", "handling_h"}:
-            days["etd"] = remaining.pop()
-        proposed, kind = {}, self.contents.kind
-        for ours, k in days.items():
-            proposed[ours] = self.names[k]
-            if kind(k) is Content.DATE and k + 1 in unknown and kind(k + 1) is Content.TIME_OF_DAY:
-                proposed[ours] += f"+{self.names[k + 1]}"
-        return proposed
-
-    def _propose_berthing(self, dated: list[int]) -> dict[str, str]:
-        """The one column between ETA and ETD; or, if a berthing time was taken for the ETA, an earlier arrival."""
-        if "berthed" in self.found or not dated:
-            return {}
-        first_date, eta, etd = self.contents.first_date, self.found["eta"][0], self.found["etd"][0]
-        between = [k for k in dated if first_date(eta) < first_date(k) < first_date(etd)]
-        if len(between) == 1:
-            return {"berthed": self.names[between[0]]}
-        if eta in self.candidates("berthed") and first_date(dated[0]) < first_date(eta):
-            return {"eta": self.names[dated[0]], "berthed": self.title("eta")}
-        return {}
-
-
-def _repeats_its_unit(column: Column, header: str) -> bool:
-    """Whether a header gives one unit twice, as "depth_m (m)" does once a row of units has been joined to it."""
-    brackets = BRACKETS_AT_END.search(header)
-    if not brackets or squeeze(brackets[1]) not in column.units:
-        return False
-    before = column.pattern.fullmatch(squeeze(header[: brackets.start()]))
-    return before is not None and column.units.get(before["unit"]) == column.units[squeeze(brackets[1])]
+        A header that names none has ours. The result is None if its brackets hold no unit, or it names two.
+        """
+        column, title = self.known[ours], self.names[k]
+        if ours in self.units:
+            return column.units[squeeze(self.units[ours])]
+        if recognised := column.pattern.fullmatch(squeeze(title)[:60]):
+            return column.units.get(recognised["unit"], 1.0)
+        brackets = BRACKETS_AT_END.search(title)
+        if not brackets:
+            last_word = self.words_of(k)[-1:]
+            return column.units.get("".join(last_word), 1.0)
+        inside = [squeeze(word) for word in brackets[1].split()]
+        worths = {column.units[word] for word in inside if word in column.units}
+        before = column.pattern.fullmatch(squeeze(title[: brackets.start()])[:60])
+        if before and before["unit"]:
+            worths.add(column.units[before["unit"]])
+        return worths.pop() if len(worths) == 1 else None
 
 
 def _subject(header: str) -> str:

@@ -28,7 +28,8 @@ def fix_ships_in_port(instance: Instance, calls: list[ListedCall]) -> Instance:
     if at_berth and not _have_room(instance, at_berth):
         vessels = [replace(vessel, fixed=None) for vessel in vessels]
         note = data_warning(
-            f"{rows}: marked as in port, but no room was found for all at those times, so they may wait"
+            f"{rows}: marked as in port, but no room was found for all at those times, so they may wait",
+            [vessel.name for vessel in at_berth],
         )
     else:
         kept = "arrival or berthing time" if at_berth else "arrival"

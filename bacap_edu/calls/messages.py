@@ -4,12 +4,19 @@ import re
 import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from ..port.notes import Note, NoteKind
 from .reading import PAIR_FLAGS, ROW_OPTIONS, Reading
 
 MAX_ROWS_IN_WARNING = 40  # a data warning names so many rows, and counts the rest
+
+
+class Finding(NamedTuple):
+    """The text of a data warning, and the names of the calls that it puts in doubt."""
+
+    text: str
+    calls: Sequence[str] = ()
 
 
 class Proposal(str):
@@ -48,7 +55,7 @@ def as_flags(options: dict[str, dict[str, Any]]) -> str:
     return " ".join(flags)
 
 
-def name_rows(rows: Sequence[int], most: int = 12) -> str:
+def name_rows(rows: Sequence[int | str], most: int = 12) -> str:
     """'row 4', or 'rows 4, 7, 9'. Rows beyond the first `most` are only counted."""
     noun = "rows" if len(rows) > 1 else "row"
     more = f" and {len(rows) - most:,} more" if len(rows) > most else ""

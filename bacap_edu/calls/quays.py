@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 from itertools import accumulate
+from typing import NamedTuple
 
 from ..disk import read_bytes
 from ..port.notes import Note, NoteKind
@@ -14,35 +15,43 @@ from ..port.values import InputError, within
 from ..port.vessel import Vessel
 from .assumed import ListedCall
 from .cells import is_blank, squeeze, words
-from .columns import TERMINAL_COLUMNS, header_scorer
+from .columns import NO, TERMINAL_COLUMNS, YES, header_scorer
+from .data_warnings import in_feet, row_warnings
 from .headers import Layout
-from .messages import name_rows
+from .messages import Finding, Proposal, name_rows
 from .reading import Reading
 from .records import Record, RowReader, describe_faults, to_hours
 from .table import Row, read_table
 
-# Squeezed answers in a column of shore power.
-YES = {"yes", "y", "true", "1", "x", "si", "sim", "oui", "ja", "예", "유"}
-NO = {"no", "n", "false", "0", "nao", "non", "nein", "아니오", "무"}
+DEEPEST_BERTH_M = 30  # a greater depth is probably in feet
 QUAY_STEP_M = 50.0  # an assumed quay's length is a multiple of this
 
 
-def given_terminals(reading: Reading, origin: datetime | None) -> tuple[list[Terminal], list[str]]:
-    """The terminals that the reading names, if any, and remarks on how they were read."""
+class TerminalNotes(NamedTuple):
+    """What there is to say of a list of terminals. The warnings on depths matter only to ships with a draft."""
+
+    remarks: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    on_depths: Sequence[str] = ()
+
+
+def given_terminals(reading: Reading, origin: datetime | None) -> tuple[list[Terminal], TerminalNotes]:
+    """The terminals that the reading names, if any, and notes on how they were read."""
     source = reading.terminals
     if source is None:
-        return [], []
+        return [], TerminalNotes()
     if not isinstance(source, str | os.PathLike | bytes):
-        return list(Port(source, cranes=1).terminals), []  # a Port checks its terminals
+        return list(Port(source, cranes=1).terminals), TerminalNotes()  # a Port checks its terminals
     with within("Terminals" if isinstance(source, bytes) else str(source)):
         return read_terminals(source if isinstance(source, bytes) else read_bytes(source), reading, origin)
 
 
 def read_terminals(
     data: bytes, reading: Reading, origin: datetime | None
-) -> tuple[list[Terminal], list[str]]:
-    """The terminals in a file's bytes, and remarks on how they were read."""
-    layout = Layout(read_table(data, header_scorer(TERMINAL_COLUMNS)), TERMINAL_COLUMNS, {})
+) -> tuple[list[Terminal], TerminalNotes]:
+    """The terminals in a file's bytes, and notes on how they were read."""
+    units = {ours: unit for ours, unit in reading.units.items() if ours == "depth_m"}
+    layout = Layout(read_table(data, header_scorer(TERMINAL_COLUMNS)), TERMINAL_COLUMNS, {}, units)
     if missing := [ours for ours in ("name", "length_m") if ours not in layout.found]:
         raise InputError(
             f"row {layout.table.header_row}: no column was recognised for {', '.join(missing)}. The headers are: "
@@ -57,7 +66,7 @@ def read_terminals(
         _add_terminal(record, origin, terminals)
     if bad := [record for record in records if record.faults]:
         raise InputError(describe_faults(bad))
-    return list(terminals.values()), _terminal_remarks(row_reader, records)
+    return list(terminals.values()), _terminal_notes(row_reader, records)
 
 
 def _add_terminal(record: Record, origin: datetime | None, terminals: dict[str, Terminal]) -> None:
@@ -84,12 +93,65 @@ def _add_terminal(record: Record, origin: datetime | None, terminals: dict[str, 
             record.faults.append(f"row {record.row}: {error}")
 
 
-def _terminal_remarks(row_reader: RowReader, records: list[Record]) -> list[str]:
+def _terminal_notes(row_reader: RowReader, records: list[Record]) -> TerminalNotes:
     layout = row_reader.layout
-    remarks = [f"{warning}." for warning in layout.warnings] + row_reader.notes + layout.note_on_unused()
+    # The flags for a sheet, an encoding or a column apply to the call list, and would not help here.
+    remarks = [re.sub(r" \(--sheet chooses\)| If names look wrong.*", "", note) for note in row_reader.notes]
+    remarks += layout.note_on_unused()
     if without_depth := [record.row for record in records if "depth_m" not in record.values]:
         remarks.append(f"Assumed for {name_rows(without_depth)}: deep enough for every vessel.")
-    return [f"Terminals: {remark}" for remark in remarks]
+    warnings = [re.sub(r" \(--column .*", " in one column", text) for text in layout.warnings]
+    warnings += [text for text, _ in row_warnings(records)]
+    return TerminalNotes(remarks, warnings, _warnings_on_depths(layout, records))
+
+
+def _warnings_on_depths(layout: Layout, records: list[Record]) -> list[str]:
+    """A depth that is in the file is either used, or named here."""
+    if "depth_m" in layout.dropped:
+        return [layout.dropped["depth_m"]]
+    if "depth_m" not in layout.found:
+        possible = [layout.names[k] for k in layout.free() if layout.contents.could_be_depths(k)]
+        text = f"no depth was read. If the column {' or '.join(possible)} holds the depths, give it the header depth_m"
+        return [text] if possible else []
+    warnings: list[str] = []
+    if unread := [
+        record.row for record in records if record.cells["depth_m"] and "depth_m" not in record.values
+    ]:
+        warnings.append(
+            f"{name_rows(unread)}: {layout.title('depth_m')} gives no number, so any ship may berth there"
+        )
+    if layout.scales["depth_m"] == 1 and any(
+        record.values.get("depth_m", 0) > DEEPEST_BERTH_M for record in records
+    ):
+        warnings.append(in_feet("depth_m", "hardly any berth is so deep", "depth"))
+    return warnings
+
+
+def check_drafts(layout: Layout, calls: list[ListedCall], terminals: Sequence[Terminal]) -> list[Finding]:
+    """Warnings on drafts that are in the list and were not read, if a terminal has a depth to compare them with."""
+    if all(terminal.depth_m in (None, math.inf) for terminal in terminals):
+        return []
+    if "draft_m" in layout.found:
+        unread = [
+            call for call in calls if call.record.cells["draft_m"] and "draft_m" not in call.record.values
+        ]
+        rows = name_rows([call.record.row for call in unread] or [0])
+        text = (
+            f"{rows}: {layout.title('draft_m')} gives no number, so any terminal is taken to be deep enough"
+        )
+        return [Finding(text, [call.vessel.name for call in unread])] if unread else []
+    if "draft_m" in layout.chosen or "draft_m" in layout.dropped:
+        return []
+    named = [k for k in layout.free() if layout.mentions("draft_m", k) and "air" not in layout.words_of(k)]
+    # In a list whose language we do not know, only the values can tell.
+    unnamed = [k for k in layout.free() if "length_m" in layout.chosen and layout.contents.could_be_depths(k)]
+    for k in named + unnamed:
+        sentence = f"no draft was read, so the terminals' depths have no effect. If {layout.names[k]} holds it, use it"
+        proposal = Proposal(
+            sentence, f"Use {layout.names[k]} as the draft", columns={"draft_m": layout.names[k]}
+        )
+        return [Finding(proposal, [call.vessel.name for call in calls])]
+    return []
 
 
 def tie_to_terminals(

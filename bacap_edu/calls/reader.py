@@ -5,16 +5,18 @@ from pathlib import Path
 
 from ..port.instance import Instance
 from ..port.notes import Note, NoteKind
+from ..port.port import Terminal
 from ..port.values import InputError, within
-from . import data_warnings, quays, stays
-from .assumed import VesselBuilder
+from . import data_warnings, quays, unused, waiting
+from .assumed import ListedCall, VesselBuilder
 from .choose import Chooser
 from .columns import CALL_COLUMNS, header_scorer
 from .headers import Layout
 from .in_port import fix_ships_in_port
-from .messages import MAX_ROWS_IN_WARNING, Proposal, data_warning, name_rows
+from .messages import MAX_ROWS_IN_WARNING, Finding, Proposal, data_warning, name_rows
+from .proposals import better_reading
 from .reading import Reading
-from .records import Record, RowReader, describe_faults, first_midnight, to_hours
+from .records import Record, RowReader, describe_faults
 from .table import MAX_ROWS, read_table
 
 MAX_CALLS = 2000  # in one plan
@@ -25,7 +27,7 @@ class BadRows(InputError):
 
 
 class MissingAssumption(InputError):
-    """The list has names and ETAs, but no lengths or no handling times, and none has been assumed."""
+    """The list has ETAs, but no lengths or no handling times, and none has been assumed."""
 
 
 def parse_calls(data: bytes, filename: str, reading: Reading, histories: bool = False) -> Instance:
@@ -41,6 +43,7 @@ class CallList:
     """A list's table, which can be read with one set of options after another.
 
     After a reading, `chooser` holds the rows that were chosen, and `rows` the row number of each vessel.
+    `proposals` has the advice that its notes or its error gave, as far as a program can follow it.
     """
 
     def __init__(self, data: bytes, filename: str, reading: Reading) -> None:
@@ -56,34 +59,43 @@ class CallList:
     def layout(self, reading: Reading) -> Layout:
         """Which column is which."""
         with within(self.filename):
-            return Layout(self.table, CALL_COLUMNS, reading.columns)
+            return Layout(self.table, CALL_COLUMNS, reading.columns, reading.units)
 
     def instance(self, layout: Layout, reading: Reading, histories: bool = False) -> Instance:
         """Choose rows, read them, and assume the rest. One error asks for all that is known to be lacking."""
-        self.chooser = None
-        columns = layout.proposals()
-        self.proposals = [Proposal("Confirm them", "Use these columns", columns=columns)] if columns else []
+        self.chooser, self.proposals = None, []
         requests = _requests_to_user(layout, reading)
         with within(self.filename):
-            if not requests:
-                return self._read(layout, reading, histories, dry_run=False)
-            if not layout.found.keys() >= {"name", "eta"}:
-                raise InputError("\n".join(requests))
             try:
-                self._read(layout, reading, histories, dry_run=True)
+                if "eta" in layout.found:
+                    instance = self._read(layout, reading, histories, dry_run=bool(requests))
+                    if not requests:
+                        return instance
             except InputError as error:
+                if not requests:
+                    error.args = (
+                        "\n".join([str(error), *self._advice(layout, reading, only_if_needed=True)]),
+                    )
+                    raise
                 requests.append(f"Also: {error}")
-            raise MissingAssumption("\n".join(requests))
+            requests[1:1] = self._advice(layout, reading, only_if_needed=False)
+            raise (MissingAssumption if "eta" in layout.found else InputError)("\n".join(requests))
+
+    def _advice(self, layout: Layout, reading: Reading, only_if_needed: bool) -> list[str]:
+        """The line of an error that proposes a better reading, if there is one."""
+        better = better_reading(layout, reading, self.chooser.rows if self.chooser else None)
+        self.proposals = [better.proposal] if better and (better.is_needed or not only_if_needed) else []
+        return [f"{proposal}." for proposal in self.proposals]
 
     def _read(self, layout: Layout, reading: Reading, histories: bool, dry_run: bool) -> Instance:
         row_reader = RowReader(layout, reading.day_first, reading.decimal)
         self.chooser = chooser = Chooser(row_reader, reading)
-        most_calls = MAX_ROWS if histories and "berthed" in layout.found else MAX_CALLS
+        most_calls = MAX_ROWS if histories and ("berthed" in layout.found or reading.anchorage) else MAX_CALLS
         if len(chooser.rows) > 3 * most_calls:  # repeats and bad rows will not bring that under the limit
             raise chooser.too_many(len(chooser.rows), most_calls)
 
-        records, origin = _read_records(row_reader, chooser, reading)
-        terminals, terminal_remarks = quays.given_terminals(reading, origin)
+        records, origin = chooser.records()
+        terminals, on_terminals = quays.given_terminals(reading, origin)
         tie_remarks = quays.tie_to_terminals(layout, chooser.rows, records, terminals, reading)
         usable = data_warnings.without_repeats([record for record in records if not record.faults])
         if len(usable) > most_calls:
@@ -97,47 +109,73 @@ class CallList:
         _refuse_unless_skipped(bad, len(calls), reading)
         port, port_notes = quays.make_port(reading, terminals, calls)
 
-        general_warnings = data_warnings.check_calls(calls)
-        row_warnings = data_warnings.row_warnings(records)
-        notes = _warnings_and_bad_rows(
-            layout.warnings + chooser.warnings + row_warnings + general_warnings, bad
-        )
-        notes += map(Note, chooser.notes + terminal_remarks)
+        better = None if dry_run else better_reading(layout, reading, chooser.rows)
+        anchorage = waiting.propose_anchorage(chooser, reading)
+        every = [call.vessel.name for call in calls]
+        findings = [
+            Finding(text, every)
+            for text in (better and better.is_needed and better.proposal, anchorage)
+            if text
+        ]
+        findings += _warnings(chooser, records, calls, terminals)
+        findings += unused.check_unused(chooser, calls, reading)
+        with_draft = [call.vessel.name for call in calls if call.vessel.draft_m]
+        of_terminals = [Finding(text, every) for text in on_terminals.warnings]
+        of_terminals += [Finding(text, with_draft) for text in on_terminals.on_depths]
+
+        notes = _warnings_and_bad_rows(findings, bad) + [Note(text) for text in chooser.notes]
+        notes += [data_warning(f"Terminals: {text}", names) for text, names in of_terminals]
+        notes += [Note(f"Terminals: {text}") for text in on_terminals.remarks]
         notes += port_notes
         notes += map(Note, tie_remarks)
         notes += _note_on_planned_berthing(layout, usable)
+        notes += waiting.note_on_berthing_etas(chooser, calls, anchorage)
         notes += builder.notes()
-        notes += _notes_on_reading(row_reader, builder.renamed_rows, origin)
+        guessed = better.proposal if better and not better.is_needed else None
+        notes += _notes_on_reading(row_reader, guessed, builder.renamed_rows, origin)
 
+        advice = [text for text, _ in findings + of_terminals] + [guessed]
+        advice += [text for call in calls for text in call.record.warnings]
+        self.proposals = [text for text in dict.fromkeys(advice) if isinstance(text, Proposal)]
         self.rows = [call.record.row for call in calls]
         name = Path(self.filename).stem.strip() or "calls"
         return fix_ships_in_port(Instance(name, port, [call.vessel for call in calls], notes, origin), calls)
 
 
-def _read_records(
-    row_reader: RowReader, chooser: Chooser, reading: Reading
-) -> tuple[list[Record], datetime | None]:
-    """The records of the chosen rows, with their times in hours; and the calendar time of hour 0, if there is one."""
-    with_defaults = [ours for ours in ("length_m", "handling_h") if getattr(reading, ours)]
-    records = list(row_reader.records(chooser.rows, zero_is_gap=with_defaults))
-    origin = first_midnight(records)
-    for record in records:
-        to_hours(record, CALL_COLUMNS, origin)
-        stays.derive_stay(record)
-    return records, origin
+def _warnings(
+    chooser: Chooser, records: list[Record], calls: list[ListedCall], terminals: list[Terminal]
+) -> list[Finding]:
+    """The data warnings on the columns that are read, and on the rows."""
+    layout = chooser.layout
+    names = {call.record.row: call.vessel.name for call in calls}
+    every = list(names.values())
+    # A draft or a cargo can change a figure only in a port whose terminals were given.
+    findings = [
+        Finding(text, every if terminals or ours not in ("draft_m", "teu") else ())
+        for ours, text in layout.dropped.items()
+    ]
+    findings += [Finding(text, every) for text in layout.warnings]
+    findings += [Finding(text) for text in chooser.warnings]
+    general = data_warnings.check_calls(calls, layout.scales)
+    for text, rows in data_warnings.row_warnings(records):
+        findings.append(Finding(text, [names[row] for row in rows if row in names]))
+    return findings + general + quays.check_drafts(layout, calls, terminals)
 
 
 def _requests_to_user(layout: Layout, reading: Reading) -> list[str]:
     """What the user must still say before any row can be planned, as the lines of a message."""
     found = layout.found.keys()
-    missing = [ours for ours in ("name", "eta") if ours not in found]
+    missing = [] if "eta" in found else ["eta"]
     alternatives = []
     if "length_m" not in found and not reading.length_m:
         missing.append("length_m")
         alternatives.append(
             "If the list has no lengths, say what length to assume for a ship (--length-m M)."
         )
-    if not found & {"handling_h", "etd", "atd", "moves"} and not reading.handling_h:
+    has_stays = (
+        found & {"handling_h", "etd", "atd", "moves"} or reading.arrival_rows or reading.departure_rows
+    )
+    if not has_stays and not reading.handling_h:
         missing.append("handling_h")
         alternatives.append("If it has no departures, say what handling time to assume (--handling-h H).")
     if not missing:
@@ -147,7 +185,7 @@ def _requests_to_user(layout: Layout, reading: Reading) -> list[str]:
         f"row {layout.table.header_row}: no column was recognised for {listed}. The headers are: "
         f"{layout.listed_headers()}. Rename one, or choose it (--column {missing[0]}=HEADER)."
     )
-    return [problem, *_note_on_proposals(layout), *alternatives]
+    return [problem, *alternatives]
 
 
 def _refuse_unless_skipped(bad: list[Record], good_count: int, reading: Reading) -> None:
@@ -162,13 +200,13 @@ def _refuse_unless_skipped(bad: list[Record], good_count: int, reading: Reading)
         raise BadRows(f"{describe_faults(bad)}\n{advice}")
 
 
-def _warnings_and_bad_rows(warnings: list[str], bad: list[Record]) -> list[Note]:
+def _warnings_and_bad_rows(findings: list[Finding], bad: list[Record]) -> list[Note]:
     """The data warnings, led by one on any rows that were left out; and then a note on each such row."""
     if bad:
         rows = name_rows([record.row for record in bad], MAX_ROWS_IN_WARNING)
-        warnings = [f"{rows}: left out as unusable; the notes say why", *warnings]
+        findings = [Finding(f"{rows}: left out as unusable; the notes say why"), *findings]
     left_out = [Note(f"Left out {'; '.join(record.faults)}.") for record in bad]
-    return [data_warning(warning) for warning in warnings] + left_out
+    return [data_warning(*finding) for finding in findings] + left_out
 
 
 def _note_on_planned_berthing(layout: Layout, records: list[Record]) -> list[Note]:
@@ -179,22 +217,16 @@ def _note_on_planned_berthing(layout: Layout, records: list[Record]) -> list[Not
     return [Note(text, NoteKind.PLANNED_BERTHING)]
 
 
-def _note_on_proposals(layout: Layout) -> list[Note]:
-    """What the values suggest for the columns that no header gave, if anything."""
-    proposed = layout.proposals()
-    if not proposed:
-        return []
-    guesses = ", ".join(f"{theirs} for {ours}" for ours, theirs in proposed.items())
-    flags = " ".join(f'--column "{ours}={theirs}"' for ours, theirs in proposed.items())
-    text = (
-        f"These columns were guessed from their values: {guesses}. If they are right, confirm them ({flags})."
-    )
-    return [Note(text, NoteKind.GUESSED_COLUMNS)]
-
-
-def _notes_on_reading(row_reader: RowReader, renamed_rows: list[int], origin: datetime | None) -> list[Note]:
+def _notes_on_reading(
+    row_reader: RowReader, guessed: str | None, renamed_rows: list[int], origin: datetime | None
+) -> list[Note]:
     notes = [Note(remark) for remark in row_reader.notes + row_reader.layout.note_on_unused()]
-    notes += _note_on_proposals(row_reader.layout)
+    if guessed:
+        notes.append(Note(f"{guessed}.", NoteKind.GUESSED_COLUMNS))
+    if row_reader.layout.found["eta"] == row_reader.layout.found.get("ata"):
+        notes.append(Note("The list has no ETAs, so the actual arrivals are used.", NoteKind.SUBSTITUTE_ETA))
+    if "name" not in row_reader.headers:
+        notes.append(Note("The list names no ships, so each call is named by its row."))
     if renamed_rows:
         rows = name_rows(renamed_rows)
         notes.append(

@@ -1,11 +1,13 @@
 """A table's rows as records of numbers, times and names, with every fault and its place."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
-from enum import Enum, StrEnum, auto
+from datetime import datetime, time, timedelta
+from enum import Enum, auto
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..port.values import InputError
@@ -28,18 +30,25 @@ from .columns import (
     COUNT_COLUMNS,
     OPTIONAL_COLUMNS,
     STATUS,
+    YES,
     Column,
     ColumnKind,
 )
+from .contents import Content
 from .headers import Layout
-from .messages import name_rows
+from .messages import Proposal, name_rows
 from .table import Row, trimmed
+from .times import TimeForm, time_form
 
 # A row with one of these for a name holds a total.
 TOTALS = {"total", "totals", "totales", "grandtotal", "subtotal", "sum", "summe", "gesamt", "합계", "총계"}
 WINDOW_ENDS = ("etd", "atd", "due", "latest", "closes_h")  # these take the end of a window; others, its start
+EVENTS = ("eta", "ata", "etb", "berthed", "etd", "atd")  # the times of a call, in their usual order
+_WRITTEN_MIDNIGHT = re.compile(r"(0|12|24)\D?00|12 ?[Aa]")  # as in 00:00, 2400 or 12 AM
+_CANCELLED_WORD = re.compile(rf"(?i)(?<![^\W_])(?:{CANCELLED.pattern})")
 MAX_FAULTS_SHOWN = 100
 MAX_REMARKS_SHOWN = 12
+MAX_ROWS_SEARCHED = 2000  # for a word that shows an unused column to tell of cancelled calls
 
 
 class InPort(Enum):
@@ -47,14 +56,6 @@ class InPort(Enum):
 
     AT_ANCHOR = auto()
     AT_BERTH = auto()
-
-
-class TimeForm(StrEnum):
-    """The ways to give a time, which one list cannot mix. The values are for messages."""
-
-    HOURS = "hours"
-    CALENDAR = "a calendar time"
-    ZONED = "a calendar time with a time zone"
 
 
 class Stay(NamedTuple):
@@ -99,6 +100,12 @@ class Record:
         self.faults.append(f"{fault}; {advice}" if advice else fault)
         self.faulty_columns.add(ours)
 
+    def copy_time(self, ours: str, other: "Record", source: str) -> None:
+        """Take one of our times from a column of another record, or of this one."""
+        if source in other.values:
+            self.values[ours], self.cells[ours] = other.values[source], other.cells[source]
+            self.headers = {**self.headers, ours: other.headers[source]}
+
     def require(self, ours: str) -> None:
         """Record a fault if this column is empty."""
         if ours not in self.values and ours not in self.faulty_columns:
@@ -134,6 +141,28 @@ class RowReader:
             if len(layout.found[ours]) > 1
         }
         self._duplicates = self._duplicate_columns()
+        self._statuses = [k for k in layout.unused() if STATUS.fullmatch(squeeze(layout.names[k]))]
+        self._cancellations = [
+            k for k in layout.unused() if k in self._statuses or self._tells_of_cancelling(k)
+        ]
+        self._has_no_names = (
+            "name" not in layout.found or layout.contents.kind(layout.found["name"][0]) is Content.NUMBER
+        )
+        self._events = [ours for ours in EVENTS if ours in layout.found]
+        self._without_times = [ours for ours in self._events if self._has_only_dates(ours)]
+        if units := [f"{ours} in {unit}" for ours, unit in layout.units.items() if ours in layout.found]:
+            self.notes.append(f"Units that were set: {', '.join(units)}.")
+
+    def _tells_of_cancelling(self, k: int) -> bool:
+        """Whether an unused column has a header or a value that begins with a word for that."""
+        values = {row[k] for _, row in self.table.rows[:MAX_ROWS_SEARCHED] if k < len(row)}
+        return any(map(_says_cancelled, [self.layout.names[k], *values]))
+
+    def _has_only_dates(self, ours: str) -> bool:
+        """Whether a column has so many times at midnight, and no others, that they are no times of day."""
+        k, *clock = self.layout.found[ours]
+        contents = self.layout.contents
+        return not clock and contents.kind(k) is Content.DATE and len(set(contents.sample(k))) > 1
 
     def _detect_style(self, day_first: bool | None, decimal: str | None) -> times.Style:
         if decimal:
@@ -211,7 +240,7 @@ class RowReader:
 
     def _is_remark(self, row: list[Any], columns: list[int]) -> bool:
         is_empty = all(self.table.cell(row, k) is None for k in columns)
-        is_total = squeeze(self.table.cell(row, self.layout.found["name"][0])) in TOTALS
+        is_total = squeeze(self.table.cell(row, self.layout.found.get("name", (0,))[0])) in TOTALS
         is_comment = words(row[0]).lstrip().startswith("#") and not any(trimmed(row)[1:])
         return is_empty or is_total or is_comment
 
@@ -255,22 +284,28 @@ class RowReader:
 
     def records(self, rows: list[Row], zero_is_gap: Sequence[str] = ()) -> Iterator[Record]:
         """A record for each row. In the columns of `zero_is_gap`, a zero counts as an empty cell."""
-        statuses = [k for k in self.layout.unused() if STATUS.fullmatch(squeeze(self.layout.names[k]))]
-        for n, row in rows:
-            self._compare_duplicates(n, row)
-            cells = {ours: self.table.cell(row, places[0]) for ours, places in self.layout.found.items()}
-            record = Record(n, cells, self.headers)
-            for ours in self.headers:
-                if len(self.layout.found[ours]) > 1 and cells[ours] is not None:
-                    self._join_cells(record, row, ours)
-                try:
-                    self._store(record, ours, self.value(row, ours), ours in zero_is_gap)
-                except CellError as error:
-                    record.reject(ours, error.problem, error.advice)
-            for k in statuses:
-                self._read_status(record, self.layout.names[k], self.table.cell(row, k))
-            self._check_overflow(record, row)
-            yield record
+        return (self.record(n, row, zero_is_gap) for n, row in rows)
+
+    def record(self, n: int, row: list[Any], zero_is_gap: Sequence[str] = ()) -> Record:
+        """The record of one row. In a list without names, it is named by its row unless its ship has a number."""
+        self._compare_duplicates(n, row)
+        cells = {ours: self.table.cell(row, places[0]) for ours, places in self.layout.found.items()}
+        record = Record(n, cells, self.headers)
+        for ours in self.headers:
+            if len(self.layout.found[ours]) > 1 and cells[ours] is not None:
+                parts = [words(self.table.cell(row, k)) for k in self.layout.found[ours]]
+                cells[ours] = " ".join(part.removesuffix(" 00:00:00") for part in parts).strip()
+            try:
+                self._store(record, ours, self.value(row, ours), ours in zero_is_gap)
+            except CellError as error:
+                record.reject(ours, error.problem, error.advice)
+        if self._has_no_names:
+            record.values.setdefault("name", f"Row {n}")
+        self._check_bare_dates(record, row)
+        self._pass_midnight(record)
+        self._read_status(record, row)
+        self._check_overflow(record, row)
+        return record
 
     def _compare_duplicates(self, n: int, row: list[Any]) -> None:
         """Two columns of one name are harmless until they disagree."""
@@ -285,14 +320,45 @@ class RowReader:
                     f'choose one (--column "{ours}={names[first]}" or "{ours}={names[second]}")'
                 )
 
-    def _join_cells(self, record: Record, row: list[Any], ours: str) -> None:
-        """Show the parts of a joined column as one cell in messages, and warn if a date lacks its time."""
-        parts = [self.table.cell(row, k) for k in self.layout.found[ours]]
-        record.cells[ours] = " ".join(words(part).removesuffix(" 00:00:00") for part in parts).strip()
-        if self.layout.known[ours].kind is ColumnKind.TIME and is_blank(parts[1]) and not is_blank(parts[0]):
-            record.warnings.append(
-                f"{self.headers[ours]} has a date without a time, which was read as midnight"
-            )
+    def _check_bare_dates(self, record: Record, row: list[Any]) -> None:
+        """A date without a time is midnight, unless it would then be compared with a real time of arrival."""
+        bare = [ours for ours in self._events if self._is_bare_date(record, row, ours)]
+        arrivals = {*ARRIVAL_COLUMNS, "etb"}
+        has_timed_arrival = bool(arrivals & record.values.keys() - set(bare))
+        dropped = [ours for ours in bare if ours in arrivals and has_timed_arrival]
+        kept = [ours for ours in bare if ours not in dropped and ours not in self.layout.unjoined]
+        for columns, outcome in (dropped, "and was not used"), (kept, "which was read as midnight"):
+            if headers := list(dict.fromkeys(self.headers[ours] for ours in columns)):
+                subject = headers[0] if len(headers) == 1 else f"each of {', '.join(headers)}"
+                record.warnings.append(f"{subject} has a date without a time, {outcome}")
+        for ours in dropped:
+            del record.values[ours]
+
+    def _is_bare_date(self, record: Record, row: list[Any], ours: str) -> bool:
+        value, places = record.values.get(ours), self.layout.found[ours]
+        if not isinstance(value, datetime) or value.time() != time():
+            return False
+        cell = self.table.cell(row, places[-1])
+        if len(places) > 1:
+            return is_blank(cell)
+        return ours in self._without_times or (isinstance(cell, str) and not _WRITTEN_MIDNIGHT.search(cell))
+
+    def _pass_midnight(self, record: Record) -> None:
+        """Where several times share one column of dates, a later event at an earlier hour is on the next day."""
+        found, given = self.layout.found, record.values
+        events = [ours for ours in self._events if len(found[ours]) > 1 and ours in given]
+        for before, ours in pairwise(events):
+            if found[ours][0] != found[before][0] or time_form(given[ours]) is not time_form(given[before]):
+                continue
+            days = (given[before] - given[ours]) / timedelta(days=1)
+            may_be_early = before in ("eta", "etb", "etd") and ours in ("ata", "berthed", "atd")
+            is_same_event = may_be_early and (before == "etd") == (ours == "atd")
+            if shift := round(days) if is_same_event else math.ceil(days):
+                given[ours] += timedelta(days=shift)
+                record.warnings.append(
+                    f"{self.headers[ours]} has no date of its own, and was read as the "
+                    f"{'next day' if shift > 0 else 'day before'}"
+                )
 
     def _store(self, record: Record, ours: str, value: Any, zero_is_gap: bool) -> None:
         if isinstance(value, times.Span):
@@ -313,17 +379,26 @@ class RowReader:
         elif value is not None:
             record.values[ours] = value
 
-    @staticmethod
-    def _read_status(record: Record, header: str, cell: Any) -> None:
-        status = squeeze(cell)
-        if AT_BERTH.fullmatch(status):
-            record.in_port = InPort.AT_BERTH
-        elif AT_ANCHOR.fullmatch(status):
-            record.in_port = InPort.AT_ANCHOR
-        if CANCELLED.search(status):
-            record.warnings.append(
-                f'the call seems to be cancelled, but is planned (--without "{header}={cell}")'
-            )
+    def _read_status(self, record: Record, row: list[Any]) -> None:
+        for k in self._statuses:
+            status = squeeze(self.table.cell(row, k))
+            if AT_BERTH.fullmatch(status):
+                record.in_port = InPort.AT_BERTH
+            elif AT_ANCHOR.fullmatch(status):
+                record.in_port = InPort.AT_ANCHOR
+        for k in self._cancellations:
+            header, cell = self.layout.names[k], self.table.cell(row, k)
+            is_ticked = _says_cancelled(header) and squeeze(cell) in YES
+            if (
+                is_ticked
+                or _says_cancelled(cell)
+                or (k in self._statuses and CANCELLED.search(squeeze(cell)))
+            ):
+                sentence = "the call seems to be cancelled, but is planned"
+                record.warnings.append(
+                    Proposal(sentence, "Leave out the cancelled calls", without={header: (words(cell),)})
+                )
+                return
 
     def _check_overflow(self, record: Record, row: list[Any]) -> None:
         """In CSV, cells beyond the header suggest that a value holds the delimiter."""
@@ -338,11 +413,8 @@ class RowReader:
             record.overflow = f"row {record.row}: {extra[-1][:60]!r} lies beyond the last column; {advice}"
 
 
-def time_form(value: Any) -> TimeForm:
-    """How a time that has been read was given."""
-    if not isinstance(value, datetime):
-        return TimeForm.HOURS
-    return TimeForm.ZONED if value.tzinfo else TimeForm.CALENDAR
+def _says_cancelled(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_CANCELLED_WORD.search(cell))
 
 
 def first_midnight(records: list[Record]) -> datetime | None:

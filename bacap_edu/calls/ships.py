@@ -3,6 +3,7 @@
 import csv
 import re
 from bisect import bisect
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -85,6 +86,20 @@ def sized(teu: float) -> Size:
     )
 
 
+def are_ship_types(counts: Mapping[str, int]) -> bool:
+    """Whether a column with so many rows of each value holds types of ship: we know most rows, and half the values."""
+    known = [count for value, count in counts.items() if _is_clearly_a_type(value)]
+    return 2 * sum(known) > sum(counts.values()) and 2 * len(known) >= len(counts)
+
+
+def _is_clearly_a_type(value: str) -> bool:
+    """Outside a column of types, only the start of a word counts: Portugal is no tug, and Carga is an operation."""
+    parts = [squeeze(part) for part in [value, *re.split(r"[\s/,]+", value)]]
+    is_other = any(_OTHER.match(part) and not re.match("carga|carrega", part) for part in parts)
+    return is_other or any(map(_CONTAINER.search, parts[1:]))
+
+
+@lru_cache(maxsize=4096)
 def is_container_ship(ship_type: str) -> bool | None:
     """Whether a list's word for a type of ship means a container ship; None if we do not know the word."""
     word = squeeze(ship_type)

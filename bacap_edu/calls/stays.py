@@ -3,6 +3,7 @@
 All times are in hours by this stage.
 """
 
+import math
 from collections.abc import Callable
 
 from ..port.bookings import LAST_HOUR
@@ -10,16 +11,23 @@ from ..port.port import MAX_CRANES
 from .reading import MAX_LENGTH_M, MAX_SPEED_KN
 from .records import Record, Stay
 
+LONGEST_STAY_H = 28 * 24
 LATE_ARRIVAL_H = 24  # a ship that came later than this after its ETA gets a data warning
 MAX_ARRIVAL_ERROR_H = 28 * 24  # an actual arrival further than this from the ETA is taken for a mistake
 
 
-def derive_stay(record: Record) -> None:
-    """Give the record an ETA and, if its times allow, a stay. Record the faults and warnings that this shows."""
+def derive_stay(record: Record, planned: str = "etb") -> None:
+    """Give the record an ETA and, if its times allow, a stay. Record the faults and warnings that this shows.
+
+    `planned` is the column of ours that holds planned berthing times.
+    """
     given = record.values
     record.require("name")
     if "eta" in given and "ata" in given and abs(given["ata"] - given["eta"]) > MAX_ARRIVAL_ERROR_H:
         record.reject("ata", "is over four weeks from the ETA")
+    is_in_use = planned == "berthed" or not given.keys() & {"ata", "berthed"}
+    if is_in_use and given.get(planned, math.inf) < given.get("ata", given.get("eta", -math.inf)):
+        record.reject(planned, "is before the arrival")
     still_to_come = "ata" not in given and "berthed" not in given
     if still_to_come and "etb" in given and given["etb"] < given.get("etd", LAST_HOUR):
         given["berthed"], record.berthing_is_planned = given["etb"], True

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -60,6 +60,14 @@ class Span(NamedTuple):
     last: datetime
 
 
+class TimeForm(StrEnum):
+    """The ways to give a time, which one list cannot mix. The values are for messages."""
+
+    HOURS = "hours"
+    CALENDAR = "a calendar time"
+    ZONED = "a calendar time with a time zone"
+
+
 class ClockNumbers(Enum):
     """What the bare numbers in a column of clock times mean."""
 
@@ -77,6 +85,20 @@ class Style:
     offsets: bool = False  # whether "06:00-08:00" ends in an offset from UTC, and is no window
     zero: datetime = EXCEL_ZERO  # the day from which a date that is a number counts
     year_first: bool = False
+
+
+def time_form(value: Any) -> TimeForm:
+    """How a time that has been read was given."""
+    if not isinstance(value, datetime):
+        return TimeForm.HOURS
+    return TimeForm.ZONED if value.tzinfo else TimeForm.CALENDAR
+
+
+def on_one_scale(value: float | datetime) -> float:
+    """A time as a number of hours, so that it can be compared with others of its form."""
+    if not isinstance(value, datetime):
+        return value
+    return (value.replace(tzinfo=None) - (value.utcoffset() or timedelta()) - EXCEL_ZERO) / timedelta(hours=1)
 
 
 def _numeric_dates(texts: Iterable[str]) -> list[re.Match[str]]:

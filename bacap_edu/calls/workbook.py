@@ -1,4 +1,4 @@
-"""The cells of an Excel workbook. Calamine reads them; what it would pass over in silence is looked up in the XML."""
+"""The cells of a workbook. Calamine reads them; what it would pass over in an .xlsx file is looked up in the XML."""
 
 import io
 import re
@@ -27,22 +27,12 @@ class Workbook:
     def __init__(self, data: bytes, most_rows: int, most_columns: int) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        if not data.startswith(b"PK"):
-            raise InputError(
-                "this is an old (.xls) or password-protected workbook; save it as .xlsx or as CSV"
-            )
         self._most_rows, self._most_columns = most_rows, most_columns
+        self.zero = EXCEL_ZERO
+        self._paths: dict[str, str] = {}  # of each sheet's XML, in an .xlsx file
         with _reporting_damage():
-            self._archive = zipfile.ZipFile(io.BytesIO(data))
-            if sum(part.file_size for part in self._archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"unpacked, the workbook is over the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
-                )
-            index = self._archive.read("xl/workbook.xml").decode()
-            links = self._archive.read("xl/_rels/workbook.xml.rels").decode()
-            self.zero = datetime(1904, 1, 1) if re.search(r'date1904="(1|true)"', index) else EXCEL_ZERO
-            targets = {tag["Id"]: tag["Target"] for tag in _tags("Relationship", links)}
-            self._paths = {tag["name"]: targets[tag["id"]] for tag in _tags("sheet", index)}
+            if data.startswith(b"PK"):
+                self._open_archive(data)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
             self.visible = {
                 sheet.name: sheet.visible == SheetVisibleEnum.Visible
@@ -50,12 +40,25 @@ class Workbook:
                 if sheet.typ == SheetTypeEnum.WorkSheet
             }
 
+    def _open_archive(self, data: bytes) -> None:
+        self._archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in self._archive.infolist()) > MAX_UNPACKED_BYTES:
+            raise InputError(f"unpacked, the workbook is over the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
+        if "xl/workbook.xml" not in self._archive.namelist():
+            return
+        index = self._archive.read("xl/workbook.xml").decode()
+        links = self._archive.read("xl/_rels/workbook.xml.rels").decode()
+        self.zero = datetime(1904, 1, 1) if re.search(r'date1904="(1|true)"', index) else EXCEL_ZERO
+        targets = {tag["Id"]: tag["Target"] for tag in _tags("Relationship", links)}
+        self._paths = {tag["name"]: targets[tag["id"]] for tag in _tags("sheet", index)}
+
     def rows(self, name: str) -> list[tuple[int, list[Any]]]:
         """Values as last calculated. A merged cell counts for each of its rows, and an error is its text."""
         with _reporting_damage():
-            path = self._paths[name]
-            xml = self._archive.read(path.lstrip("/") if path.startswith("/") else f"xl/{path}")
-            self._refuse_if_too_large(name, xml)
+            xml = b""
+            if path := self._paths.get(name):
+                xml = self._archive.read(path.lstrip("/") if path.startswith("/") else f"xl/{path}")
+                self._refuse_if_too_large(name, xml)
             sheet = self._book.get_sheet_by_name(name)
             grid: list[list[Any]] = sheet.to_python(skip_empty_area=False)
             for (i, k), text in _cells_without_values(xml).items():
@@ -116,4 +119,6 @@ def _reporting_damage() -> Iterator[None]:
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a damaged archive can fail anywhere, and a panic in Rust is no Exception
-        raise InputError(f"cannot be read as an Excel (.xlsx) workbook: {error}") from None
+        raise InputError(
+            f"cannot be read as an Excel or OpenDocument workbook: {error}. If it has a password, save it without one"
+        ) from None

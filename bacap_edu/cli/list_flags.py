@@ -1,6 +1,7 @@
 """The command line's flags for call lists, which `solve`, `saving`, `sweep`, `stress` and `explore` share."""
 
 import argparse
+import re
 import sys
 from typing import Any
 
@@ -35,7 +36,7 @@ def add_list_flags(command: argparse.ArgumentParser) -> None:
     """Add the flags to a command. Most are named after a field of `Reading`."""
     group = command.add_argument_group("call lists")
     add = group.add_argument
-    add("--terminals", metavar="FILE", help="a CSV or Excel list with name, length_m and, if known, depth_m")
+    add("--terminals", metavar="FILE", help="a list with name, length_m and, if known, depth_m")
     add("--quay-length", type=float, metavar="M", help="instead, one quay of this length")
     add("--cranes", type=int, metavar="N", help="default: enough that no vessel has to wait for one")
     for name, (form, example, meaning) in PAIR_HELP.items():
@@ -66,6 +67,36 @@ def add_list_flags(command: argparse.ArgumentParser) -> None:
         help="the flags that were saved for an earlier export; others override them",
     )
     add("--save-choices", metavar="FILE", help="save these flags, except the dates, in a new file")
+
+
+def add_delay_list_flags(command: argparse.ArgumentParser) -> None:
+    """Add the flags that say how to read the list of delays. Each is a call list's flag, with "delays-" in front."""
+    add = command.add_argument_group("the list of delays").add_argument
+    for name in "columns", "units", "where", "without":
+        flag = PAIR_FLAGS[name]
+        explained = f"as {flag}; repeatable"
+        add(
+            f"--delays{flag[1:]}",
+            dest=f"delays_{name}",
+            action="append",
+            metavar=PAIR_HELP[name][0],
+            help=explained,
+        )
+    for name in "sheet", "encoding":
+        add(f"--delays-{name}", metavar="NAME", help=f"as --{name}")
+    add("--delays-decimal", choices=DECIMAL_MARKS, help="default: as --decimal")
+    for order, day_first in ("day", True), ("month", False):
+        flag = f"--delays-{order}-first"
+        add(flag, action="store_const", const=day_first, dest="delays_day_first", help=f"as --{order}-first")
+
+
+def with_delay_flags(message: str) -> str:
+    """A message about the list of delays, with the flags that apply to that list."""
+    return re.sub(
+        r"(?<=[( ])--(?=(column|unit|where|without|sheet|encoding|decimal|(day|month)-first)\b)",
+        "--delays-",
+        message,
+    )
 
 
 def list_options(args: argparse.Namespace, prefix: str = "") -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import sys
+from dataclasses import replace
 from typing import Any
 
 from ..analysis.delays import Delays
@@ -16,6 +18,7 @@ from ..port.vessel import ARRIVALS
 from ..reports import delays as delay_report
 from ..reports import exports, terminal
 from ..reports.figures import origin_json
+from .list_flags import add_delay_list_flags, list_options, with_delay_flags
 from .solving import deliver, read_scenario, show
 
 # For each field of `Delays` that has a flag: the flag, the name of its value, and its help.
@@ -39,6 +42,7 @@ def add_stress_flags(command: argparse.ArgumentParser) -> None:
     for name, (flag, metavar, meaning) in DELAY_FLAGS.items():
         default = "the mean" if name == "spread_h" else f"{getattr(Delays, name):g}"
         add(flag, dest=name, type=float, metavar=metavar, help=f"{meaning} (default: {default})")
+    add_delay_list_flags(command)
 
 
 def run_stress(args: argparse.Namespace) -> int:
@@ -49,7 +53,7 @@ def run_stress(args: argparse.Namespace) -> int:
         raise InputError(
             "give the errors in arrival either as a list (--delays) or as a distribution (--late-h, --spread-h)"
         )
-    delays = Delays.from_list(args.delays, args.day_first, **given) if args.delays else Delays(**given)
+    delays = _read_delays(args, given)
     scenario = read_scenario(args)
     instance, prices = scenario.instance, scenario.settings.prices
     if not args.delays and not has_distribution:
@@ -86,6 +90,24 @@ def run_stress(args: argparse.Namespace) -> int:
     return 0
 
 
+def _read_delays(args: argparse.Namespace, given: dict[str, Any]) -> Delays:
+    """The delays that the flags describe. A list of them has the call list's style of dates and numbers by default."""
+    options = list_options(args, prefix="delays_")
+    if not args.delays:
+        if options:
+            raise InputError("there are flags for reading a list of delays, but no such list (--delays FILE)")
+        return Delays(**given)
+    options = {"day_first": args.day_first, "decimal": args.decimal} | options
+    try:
+        delays = Delays.from_list(args.delays, **options, **given)
+    except InputError as error:
+        raise InputError(with_delay_flags(str(error))) from None
+    doubts = tuple(map(with_delay_flags, delays.doubts))
+    for warning in doubts if args.json else ():  # as for the call list's warnings
+        print(warning, file=sys.stderr)
+    return replace(delays, doubts=doubts)
+
+
 def _json(
     args: argparse.Namespace, seed: int, nominal_trial: Stress, robust_trial: Stress, prices: Prices
 ) -> str:
@@ -102,6 +124,7 @@ def _json(
         "nominal": delay_report.stress_json(nominal_trial, prices),
         "robust": delay_report.stress_json(robust_trial, prices),
         **origin_json(instance),
+        "doubts": [*instance.doubts, *nominal_trial.delays.doubts],
         "notes": list(instance.notes),
     }
     return json.dumps(data, allow_nan=False)

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..calls.cells import words
 from ..calls.columns import TERMINAL_COLUMNS, header_scorer
+from ..calls.json_records import START_OF_JSON
 from ..calls.reading import READING_OPTIONS, Reading
 from ..calls.table import is_workbook, read_table, trimmed
 from ..disk import PathLike, decode, decode_as, read_bytes
@@ -62,7 +63,7 @@ def terminals_text(source: PathLike | bytes | Sequence[Terminal]) -> str:
         rows = [list(TERMINAL_COLUMNS)]
         for terminal in source:
             rows.append(["" if value in (math.inf, None) else value for value in vars(terminal).values()])
-    elif is_workbook(source):
+    elif is_workbook(source) or START_OF_JSON.match(decode(source[:200])):
         table = read_table(source, header_scorer(TERMINAL_COLUMNS))
         rows = [table.header] + [trimmed(cells) for _, cells in table.rows]
         rows = [[words(cell) for cell in row] for row in rows]

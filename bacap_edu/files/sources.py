@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..calls.json_records import START_OF_JSON
 from ..calls.reader import parse_calls
 from ..calls.reading import PAIR_FLAGS, READING_OPTIONS, Reading
 from ..disk import BUNDLED, PathLike, decode, read_bytes
@@ -18,7 +19,6 @@ from .scenario import Scenario, parse_scenario
 from .settings import NeverOpen
 
 INSTANCES = BUNDLED / "data" / "instances"
-_START_OF_JSON = re.compile(r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[\s*"')  # {" or [{" or [["
 
 
 def bundled_names() -> list[str]:
@@ -34,7 +34,7 @@ def load(source: PathLike, **reading: Any) -> Instance:
     ----------
     source : str or path
         The name of a bundled instance, such as "validation"; a saved instance or scenario (.json); a benchmark
-        file (.dat); or a call list (CSV or .xlsx).
+        file (.dat); or a call list (CSV, .xlsx, .xls, .ods, or a JSON list of records).
     **reading
         How to read a call list, such as `quay_length=900` (m) or `columns={"eta": "Arrival"}`. docs/call-lists.md
         lists the options. `choices` names a file of saved options. `cranes` applies to any source.
@@ -96,10 +96,15 @@ def locate(source: PathLike) -> Path:
 
 
 def is_call_list(data: bytes, filename: str) -> bool:
-    """Whatever is neither JSON nor a benchmark is taken for a call list."""
-    if Path(filename).suffix.lower() in (".json", ".dat"):
+    """Whatever is neither a benchmark nor JSON is taken for a call list, and so is JSON that lists records."""
+    suffix = Path(filename).suffix.lower()
+    if suffix == ".dat":
         return False
-    return not _START_OF_JSON.match(decode(data[:200]))
+    if suffix != ".json" and not START_OF_JSON.match(decode(data[:200])):
+        return True
+    content = decode(data)
+    is_ours = re.search(r'"format"\s*:\s*"bacap-edu|"port"\s*:\s*\{[^{}]*"terminals"', content)
+    return not is_ours and bool(START_OF_JSON.match(content) and re.search(r'\[\s*\{\s*"', content))
 
 
 def parse(data: bytes, filename: str, reading: Reading, histories: bool = False) -> Scenario:
@@ -143,8 +148,8 @@ def _parse_json(data: bytes) -> Scenario:
     if not re.search(r'"format"\s*:\s*"bacap-edu', content) and re.match(r"\s*[\[{]", content):
         raise InputError(
             'this JSON was not saved by bacap-edu: it has no "format": "bacap-edu instance". Bring a call list '
-            "instead: a CSV file or an Excel workbook with a row for each call, and columns for the ship's name, "
-            "length, arrival and departure"
+            "instead: a CSV file, a workbook or a JSON list of records, with the ship's name, length, arrival and "
+            "departure for each call"
         )
     fields, version = loads_with_version("instance", content)
     return Scenario(instance_from(fields, version))

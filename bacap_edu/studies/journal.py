@@ -11,6 +11,7 @@ format's version is still 1.
 import hashlib
 import json
 import math
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -71,6 +72,19 @@ RELEASED_PHRASES: dict[str, str] = {
     "Filter by the column ": "Choose by ",
     " to plan only some types (": " to plan only some (",
     "Each ship may use only the terminal": "Each ship keeps to the terminal",
+    "The list has no ETAs, so the actual arrivals are used.": "",
+    "Check: Terminals: ": "Terminals: ",
+}
+# The same for wording that has a user's text in it, as {regular expression: replacement}. These are applied first.
+RELEASED_PATTERNS: dict[str, str] = {
+    r"set the unit \(--unit \w+=UNIT\) or ": "",
+    r"\. If the (length|draft) is in feet, say so .*": r"; is the \1 in feet?",
+    r'(column (.*) was not used, as .*), say so \(--unit "(\w+)=.*': r'\1, choose it (--column "\3=\2").',
+    r" The first calls would be: .*(?= If they are right)": "",
+    r"^The times in .* look like berthing times.*": "",
+    r"^Check: the rows where .* look like stays at anchor.*": "",
+    r"^Check: (every call is taken for|all the calls are planned as|we do not know what some|no draft was read).*": "",
+    r"^Check: rows? [^:]*: (?!\S[^+]*\+).* has a date without a time, which was read as midnight\.": "",
 }
 
 
@@ -143,6 +157,8 @@ def released_wording(notes: Sequence[str]) -> tuple[str, ...]:
     """The notes as the second release worded them."""
     restored = []
     for note in notes:
+        for pattern, replacement in RELEASED_PATTERNS.items():
+            note = re.sub(pattern, replacement, note)
         for phrase, released_phrase in RELEASED_PHRASES.items():
             note = note.replace(phrase, released_phrase)
         if note:

@@ -1,0 +1,129 @@
+"""Waiting that is not counted: rows that look like stays at anchor, and ETAs that look like berthing times."""
+
+from collections import Counter, defaultdict
+from itertools import pairwise
+
+from ..port.notes import Note, NoteKind
+from .assumed import ListedCall
+from .cells import squeeze, words
+from .choose import Chooser
+from .columns import ANCHORAGE_NAME, PLACE, PORT
+from .headers import Layout
+from .messages import Proposal, as_flags
+from .pairing import RowTimes, by_ship, row_times
+from .reading import Reading
+from .trial import rows_to_try
+
+PROMPT_H = 4  # a stay that begins within so many hours of the end of the ship's last one follows on from it
+LEAST_SHARE_FOLLOWED = 0.6  # of the stays at a place, for that place to look like an anchorage
+LEAST_EXPECTED_CLASHES = 4  # fewer say too little about whether the arrivals are berthing times
+
+
+def propose_anchorage(chooser: Chooser, reading: Reading) -> Proposal | None:
+    """The values of a column that mark stays at anchor: by their name, or because a stay elsewhere follows most."""
+    layout, pairing = chooser.layout, chooser.pairing
+    if reading.anchorage or "name" not in layout.found:
+        return None
+    rows = row_times(chooser.row_reader, rows_to_try(pairing.rows, chooser.rows, layout.found["name"][0]))
+    follow_ons = [
+        (row, after)
+        for own in by_ship(rows)
+        for row, after in pairwise({row.begin_h: row for row in own}.values())  # a list may repeat a stay
+        if (end_h := pairing.ends_h.get(row.number, row.end_h)) is not None
+        and abs((after.begin_h or 0) - end_h) <= PROMPT_H
+    ]
+    chosen = {n for n, _ in chooser.rows} | pairing.left_over.keys()
+    best: tuple[tuple[float, ...], int, list[str]] | None = None
+    for k in [*layout.found.get("terminal", ()), *layout.free()]:
+        is_of_movements = k in map(layout.index, reading.arrival_rows)
+        if not layout.contents.has_dates(k) and (
+            found := _anchorages(layout, k, rows, follow_ons, chosen, is_of_movements)
+        ):
+            best = max(best or (found[0], k, found[1]), (found[0], k, found[1]), key=lambda option: option[0])
+    if best is None:
+        return None
+    _, k, values = best
+    listed = " or ".join(value[:40] or "empty" for value in values[:6])
+    sentence = (
+        f"the rows where {layout.names[k]} is {listed} look like stays at anchor, and their waiting is not counted. "
+        "If they are, join each to the ship's next stay at a quay"
+    )
+    return Proposal(
+        sentence, "Count the stays at anchor as waiting", anchorage={layout.names[k]: tuple(values)}
+    )
+
+
+def _anchorages(
+    layout: Layout,
+    k: int,
+    rows: list[RowTimes],
+    follow_ons: list[tuple[RowTimes, RowTimes]],
+    chosen: set[int],
+    is_of_movements: bool,
+) -> tuple[tuple[float, ...], list[str]] | None:
+    """The values of one column that look like anchorages, after a rank by which columns are compared."""
+
+    def value(row: RowTimes) -> str:
+        return words(layout.table.cell(row.cells, k))
+
+    stays = Counter(value(row) for row in {(row.ship, row.begin_h): row for row in rows}.values())
+    moves = [(value(row), value(after)) for row, after in follow_ons if value(row) != value(after)]
+    followed = Counter(before for before, _ in moves)
+    header = squeeze(layout.names[k])
+    is_place = (
+        is_of_movements
+        or layout.mentions("terminal", k)
+        or PORT.fullmatch(header[:40])
+        or any(map(PLACE.fullmatch, layout.words_of(k)))
+    )
+    named = [name for name in stays if ANCHORAGE_NAME.search(name) and (followed[name] or is_place)]
+    # One move could be a ship that changes berth, so a place without a telling name needs two.
+    usual = [name for name in stays if followed[name] >= max(2, LEAST_SHARE_FOLLOWED * stays[name])]
+    values = list(dict.fromkeys(usual + named))
+    if not values or len(values) == len(stays):
+        return None
+    is_felt = any(value(row) in values for row in rows if row.number in chosen) or any(
+        value(row) in values and after.number in chosen for row, after in follow_ons
+    )
+    explained = sum(followed[name] for name in values)
+    rank = (all(values), explained**2 / sum(stays[name] for name in values), bool(named))
+    return (rank, values) if is_felt else None
+
+
+def note_on_berthing_etas(
+    chooser: Chooser, calls: list[ListedCall], anchorage: Proposal | None
+) -> list[Note]:
+    """A note if the list gives no berthing times, and its ETAs look like those."""
+    layout = chooser.layout
+    if any(call.vessel.berthed_h is not None for call in calls):
+        return []
+    start = f"The times in {layout.title('eta')} look like berthing times"
+    if anchorage:
+        sentence = f"{start}, and the waiting seems to be in other rows, which can be joined to them"
+        return [
+            Note(f"{Proposal(sentence, anchorage.label, **anchorage.options)}.", NoteKind.ETA_IS_BERTHING)
+        ]
+    if not layout.eta_is_berthing and not _berths_never_clash(chooser, calls):
+        return []
+    text = (
+        f"{start}, which hide any waiting unless the arrivals at the anchorage are given too "
+        f"(--column eta=HEADER {as_flags({'columns': {'berthed': layout.title('eta')}})})."
+    )
+    return [Note(text, NoteKind.ETA_IS_BERTHING)]
+
+
+def _berths_never_clash(chooser: Chooser, calls: list[ListedCall]) -> bool:
+    """Ships that came when they liked would often find their berth taken. Whether hardly any of these does."""
+    layout, by_berth = chooser.layout, defaultdict(list)
+    for k in layout.found.get("terminal", ()):
+        for call in calls:
+            by_berth[layout.table.cell(chooser.cells_by_row[call.record.row], k)].append(call)
+    by_berth.pop(None, None)
+    clashes, expected = 0, 0.0
+    for here in by_berth.values():
+        here.sort(key=lambda call: call.start_h)
+        period_h = here[-1].start_h - here[0].start_h
+        for call, after in pairwise(here):
+            clashes += after.start_h < call.start_h + call.handling_h - 1e-6
+            expected += min(1, call.handling_h * (len(here) - 1) / period_h) if period_h else 1
+    return expected >= LEAST_EXPECTED_CLASHES and clashes <= expected / 10
