@@ -28,15 +28,21 @@ Ed,260,2027-03-12 09:00,14,box
 PNG = b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256))
 
 
+def press(loader, label):
+    (found,) = [button for button in loader.proposals.children if label in button.description]
+    found.click()
+
+
 def test_an_upload_is_corrected_step_by_step(short_searches):
     explorer = Explorer("one-quay")
     loader, controls = explorer.loader, explorer.controls
-    loader.upload("week.csv", LIST)
-    assert "recognised for name" in loader.message.value and "Nothing has changed" in loader.message.value
+    loader.upload("week.csv", LIST.replace(b"ETA", b"Tulo"))
+    assert "recognised for eta" in loader.message.value and "Nothing has changed" in loader.message.value
     loader.by_hand.click()
     assert loader.details.toggle.value  # the controls for the columns are in there
-    assert "recognised for name" in loader.message.value and "still those of one-quay" in loader.message.value
+    assert "recognised for eta" in loader.message.value and "still those of one-quay" in loader.message.value
     controls["column_name"].value = "Boat"
+    controls["column_eta"].value = "Tulo"
     assert "day or the month" in loader.message.value
     controls["list_day_first"].value = True
     assert "row 5, column ETD" in loader.message.value
@@ -65,7 +71,7 @@ def test_columns_are_proposed_and_a_length_is_asked_for(short_searches):
         "Alus for name, Tulo for eta, Lahto for etd" in loader.message.value
         and "--column" not in loader.message.value
     )
-    loader.confirm.click()
+    press(loader, "Use these columns")
     assert (
         "say what length to assume" in loader.message.value
         and explorer.session.scenario.base.name == "one-quay"
@@ -76,6 +82,78 @@ def test_columns_are_proposed_and_a_length_is_asked_for(short_searches):
         (180, 12),
         (180, 3),
     ]
+
+
+STAYS = b"""name,loa,place,eta,etd
+Auk,250,BAY,2027-05-03 01:00,2027-05-03 09:59
+Brant,200,B1,2027-05-02 12:00,2027-05-03 09:00
+Auk,250,B1,2027-05-03 10:00,2027-05-04 06:00
+Crake,220,BAY,2027-05-04 02:00,2027-05-04 06:59
+Crake,220,B2,2027-05-04 07:00,2027-05-04 23:00
+"""
+MOVEMENTS = b"""name,loa,eta,move
+Auk,250,2027-05-03 01:00,In
+Auk,250,2027-05-04 03:00,Out
+Brant,200,2027-05-05 12:00,In
+Brant,200,2027-05-06 02:00,Out
+"""
+
+
+def test_stays_at_anchor_are_joined_by_a_button_and_that_is_kept_and_undone(short_searches):
+    def waiting_h():
+        return explorer.session.outcome.saving.scores["baseline"].wait_h
+
+    explorer = Explorer("one-quay")
+    loader = explorer.loader
+    loader.upload("stays.csv", STAYS)
+    assert waiting_h() == 0 and "check the list before you use this result" in explorer.banner.html
+    press(loader, "anchor")
+    assert waiting_h() == pytest.approx(9 + 5) and not loader.proposals.children
+    explorer.controls["list_speed_kn"].value = 18  # reading again, from the controls, keeps it
+    assert waiting_h() == pytest.approx(14) and loader.reading.anchorage == {"place": ("BAY",)}
+
+    choices = dump_choices(loader.reading)
+    loader.pickers.filters[0].use.value = "without"
+    assert waiting_h() == 0 and loader.reading.without == {"place": ("BAY",)}
+    explorer.undo()
+    assert waiting_h() == pytest.approx(14) and loader.pickers.filters[0].use.value == "anchorage"
+
+    explorer = Explorer("one-quay")
+    explorer.loader.upload("choices.json", choices)
+    explorer.loader.upload("next.csv", STAYS)
+    assert (
+        waiting_h() == pytest.approx(14)
+        and "stays at anchor where place is BAY" in explorer.loader.message.value
+    )
+
+
+def test_arrivals_and_departures_are_paired_by_the_controls_or_by_a_button(short_searches):
+    def stays_h():
+        return [min(vessel.handling_h.values()) for vessel in explorer.session.scenario.base.vessels]
+
+    explorer = Explorer("one-quay")
+    explorer.loader.upload("moves.csv", MOVEMENTS)
+    explorer.loader.proposals.children[0].click()
+    assert stays_h() == [26, 14]
+
+    explorer = Explorer("one-quay")
+    explorer.loader.upload("moves.csv", MOVEMENTS)
+    for row_filter, use, value in zip(
+        explorer.loader.pickers.filters, ["arrival_rows", "departure_rows"], ["In", "Out"], strict=False
+    ):
+        row_filter.column.value, row_filter.use.value = 3, use
+        row_filter.values.value = (value,)
+    assert stays_h() == [26, 14] and explorer.loader.error is None
+
+
+def test_a_unit_is_set_by_a_button_and_shown_in_the_form(short_searches):
+    explorer = Explorer("one-quay")
+    explorer.loader.upload("feet.csv", b"name,loa,eta,handling\nAuk,1000,20,9\nBrant,800,50,9\n")
+    press(explorer.loader, "feet")
+    assert explorer.controls["unit_length_m"].value == "ft"
+    assert explorer.session.scenario.base.vessels[0].length_m == pytest.approx(304.8)
+    explorer.controls["unit_length_m"].value = "dm"
+    assert explorer.session.scenario.base.vessels[0].length_m == pytest.approx(100)
 
 
 def test_an_error_that_the_visible_controls_answer_leaves_the_details_folded(short_searches):
@@ -142,7 +220,7 @@ def all_controls(explorer):
 @pytest.mark.parametrize(
     ("button", "name", "data", "words"),
     [
-        ("upload", "odd.csv", b"a,b,c\n1,2,3\n", "odd.csv: row 1: no column was recognised for name, eta"),
+        ("upload", "odd.csv", b"a,b,c\n1,2,3\n", "odd.csv: row 1: no column was recognised for eta"),
         ("upload", "other.json", b'{"ships": []}', "other.json: this JSON was not saved by bacap-edu"),
         ("upload", "photo.png", PNG, "photo.png"),
         ("upload", "empty.csv", b"", "empty.csv"),

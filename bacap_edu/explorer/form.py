@@ -5,10 +5,10 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..calls.cells import words
+from ..calls.cells import squeeze, words
 from ..calls.columns import CALL_COLUMNS
 from ..calls.headers import Layout
-from ..calls.reading import Reading
+from ..calls.reading import UNIT_COLUMNS, Reading
 from ..calls.table import trimmed
 from ..disk import CODE_PAGES
 from ..files.choices import terminals_text
@@ -17,7 +17,7 @@ from ..port.port import MAX_CRANES
 from ..port.times import clock
 from ..port.vessel import Vessel
 from ..reports.markup import table
-from .controls import set_options, widths, wrapping_row
+from .controls import set_options, set_visible, widths, wrapping_row
 
 ENCODINGS = {"detect": None} | {name: code_page for code_page, name in CODE_PAGES.items()}
 # These may take their time of day from a second column.
@@ -38,13 +38,14 @@ class Form:
     """The controls for a `Reading`, apart from those that choose rows.
 
     `fields` are named as in `Reading`. For each of our columns, `columns` has a drop-down list of the file's headers.
-    For a time, `times_of_day` has a second one. The widgets to show are `gaps`, `list_part`, and the fields "terminals"
-    and "cranes".
+    For a time, `times_of_day` has a second one, and for a quantity, `units` has its unit. The widgets to show
+    are `gaps`, `list_part`, and the fields "terminals" and "cranes".
     """
 
     def __init__(self) -> None:
         self.columns = {ours: _header_list(column.label) for ours, column in CALL_COLUMNS.items()}
         self.times_of_day = {ours: _header_list("and its time") for ours in TIME_COLUMNS}
+        self.units = {ours: _unit_list(ours) for ours in UNIT_COLUMNS}
         self._guessed: dict[str, str | None] = {}  # the header that was recognised for each of our columns
         formats, gaps, assumptions = _format_fields(), _gap_fields(), _assumption_fields()
         example = "North,650,14\nSouth,400"
@@ -54,6 +55,7 @@ class Form:
             if field.has_trait("continuous_update"):
                 field.continuous_update = False
         self.controls = [*self.fields.values(), *self.columns.values(), *self.times_of_day.values()]
+        self.controls += self.units.values()
 
         self.preview = widgets.HTML(layout={"overflow": "auto"})
         self.gaps = wrapping_row([*gaps.values(), widgets.Label("for calls that give none (0: not set)")])
@@ -63,10 +65,12 @@ class Form:
             [
                 widgets.HTML("<b>Assumptions</b>, for calls that do not say"),
                 wrapping_row([field for name, field in assumptions.items() if name != "cranes"]),
-                widgets.HTML("<b>Columns.</b> A name and an ETA are needed. The file begins like this:"),
+                widgets.HTML("<b>Columns.</b> An ETA is needed. The file begins like this:"),
                 self.preview,
                 wrapping_row(times),
                 wrapping_row([*others, *formats.values()]),
+                widgets.HTML("<b>Units</b> of the columns that hold plain numbers"),
+                wrapping_row(list(self.units.values())),
             ]
         )
 
@@ -83,6 +87,7 @@ class Form:
             values[name] = values[name] or None
         values["terminals"] = values["terminals"].strip().encode() or None
         values["sheet"] = values["sheet"].strip() or None
+        values["units"] = {ours: unit.value for ours, unit in self.units.items() if unit.value}
         values["columns"] = {}
         for ours in self.columns:
             header = self._header(ours)
@@ -115,12 +120,19 @@ class Form:
                 values[name] is None
             ):  # a drop-down list takes None for "nothing chosen", not for its first option
                 field.index = 0
+        for ours, unit in self.units.items():
+            known = UNIT_COLUMNS[ours].units
+            worth = known.get(squeeze(reading.units.get(ours, "")))  # the same unit may have another spelling
+            unit.value = next((name for _, name in unit.options[1:] if known[name] == worth), "")
 
     def show_columns(self, layout: Layout) -> None:
         """List the file's headers and its first rows, and show which header is read as which of our columns."""
         for ours in self.columns:
             self._show_column(ours, layout)
             self._guessed[ours] = None if ours in layout.chosen else self._header(ours)
+        for ours, unit in self.units.items():
+            is_used = ours in layout.found or ours not in self.columns  # the depth is among the terminals
+            set_visible(unit, bool(unit.value) or (is_used and len(unit.options) > 2))
         rows = [
             [str(number)] + [words(cell)[:40] for cell in trimmed(row)]
             for number, row in layout.table.rows[:3]
@@ -152,6 +164,13 @@ class Form:
 
 def _header_list(label: str) -> Any:
     return widgets.Dropdown(description=label, options=[NO_COLUMN], **COLUMN_WIDTHS)
+
+
+def _unit_list(ours: str) -> Any:
+    column = UNIT_COLUMNS[ours]
+    one_name_each = {worth: name for name, worth in reversed(list(column.units.items()))}
+    options = [("as the file shows", ""), *((name, name) for name in sorted(one_name_each.values()))]
+    return widgets.Dropdown(description=column.label, options=options, **COLUMN_WIDTHS)
 
 
 def _format_fields() -> dict[str, Any]:

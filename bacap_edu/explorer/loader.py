@@ -8,13 +8,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from html import escape
-from typing import Any
 
 import ipywidgets as widgets
 
 from ..calls.choose import TooManyCalls
 from ..calls.headers import Layout
+from ..calls.messages import Proposal
 from ..calls.quays import given_terminals, read_terminals
 from ..calls.reader import BadRows, CallList, MissingAssumption
 from ..calls.reading import Reading
@@ -35,6 +36,13 @@ CALLS = BUNDLED / "data" / "calls"  # the folder of the generated call list, its
 EXAMPLE = "generated call list"
 OWN = "your file"
 MESSAGE_COLOURS = {"status": "#9a5b00", "alert": "#c62828"}  # by the message's ARIA role
+ROWS_IN_WORDS = {
+    "where": "rows",
+    "without": "no rows",
+    "anchorage": "stays at anchor",
+    "arrival_rows": "arrivals",
+    "departure_rows": "departures",
+}
 TERMINALS_HELP = (
     "<b>Terminals</b>, one to a line: its name, its length in metres and, if you know it, its depth. "
     "Type or paste them, then leave the box."
@@ -59,7 +67,7 @@ class Loader:
         self._is_new_file = True  # until it has been delivered once
         self._call_list: CallList | None = None  # the file's table, kept from one correction to the next
         self._uploaded_choices: Reading | None = None
-        self._proposed_columns: dict[str, str] = {}
+        self._proposals: list[Proposal] = []  # other options with which the list may be read better
         self._remarks: list[str] = []  # sentences that stay in the message for as long as this file is open
         self._make_widgets()
 
@@ -74,14 +82,15 @@ class Loader:
         self.controls = {"calls": self.choice}
         self.controls |= {f"list_{name}": control for name, control in self.form.fields.items()}
         self.controls |= {f"column_{name}": control for name, control in self.form.columns.items()}
+        self.controls |= {f"unit_{name}": control for name, control in self.form.units.items()}
         self._watcher = Watcher()
         self._watcher.watch([self.choice], lambda: self.choose(self.choice.value))
         self._watcher.watch(self.form.controls, self.read)
 
         hidden = {"button_style": "warning", "layout": {"display": "none"}}
-        self.confirm = button("Use these columns", self._use_proposed_columns, **hidden)
+        self.proposals = wrapping_row([])  # a button for each
         self.by_hand = button("Open it, and choose its columns", self._open_offered, **hidden)
-        self.go_on = button("Go on without these rows", lambda: self._correct(skip_bad_rows=True), **hidden)
+        self.go_on = button("Go on without these rows", self._go_on, **hidden)
         self.forget = button("This is another port: reset the choices", self._forget_choices, **hidden)
         self.go_back = button("Go back", self._go_back, **hidden)
         self.message = widgets.HTML()
@@ -89,7 +98,7 @@ class Loader:
 
         template = Downloads(["Template"], lambda _: ("template.csv", read_bytes(CALLS / "template.csv")))
         top = wrapping_row([self.choice, Upload("Upload a call list or scenario", self.upload), template])
-        answers = wrapping_row([self.confirm, self.by_hand, self.go_on, self.forget, self.go_back])
+        answers = wrapping_row([self.proposals, self.by_hand, self.go_on, self.forget, self.go_back])
         save_choices = Downloads(
             ["Save these choices"], lambda _: ("choices.json", dump_choices(self.reading))
         )
@@ -170,9 +179,12 @@ class Loader:
                 origin = f"This list has the headers of {last.name}, so it keeps the choices made there"
                 return self._open(source._replace(reading=kept), origin, call_list)
         layout = call_list.layout(Reading())
-        if not layout.found.keys() >= {"name", "eta"}:  # it may not be a call list at all
-            self._offered, self._proposed_columns = source, layout.proposals()
-            call_list.instance(layout, Reading())  # raises the error that names the missing columns
+        if "eta" not in layout.found:  # it may not be a call list at all
+            self._offered = source
+            try:
+                call_list.instance(layout, Reading())  # raises the error that names the missing columns
+            finally:
+                self._proposals = call_list.proposals
         self._open(source, call_list=call_list)
 
     def upload_terminals(self, name: str, data: bytes | None) -> None:
@@ -205,15 +217,18 @@ class Loader:
             self.form.fill(source.reading)
         self.read(source.reading, deliver=deliver)
 
-    def _open_offered(self, columns: dict[str, str] | None = None) -> None:
+    def _open_offered(self) -> None:
         if self._offered:
-            self._open(self._offered._replace(reading=Reading(columns=columns or {})))
+            self._open(self._offered)
 
-    def _use_proposed_columns(self) -> None:
+    def _accept(self, proposal: Proposal) -> None:
         if self._offered:
-            self._open_offered(self._proposed_columns)
+            self._open(self._offered._replace(reading=proposal.applied_to(self._offered.reading)))
         else:
-            self._correct(columns={**self.reading.columns, **self._proposed_columns})
+            self._correct(proposal.applied_to(self.reading))
+
+    def _go_on(self) -> None:
+        self._correct(replace(self.reading, skip_bad_rows=True))
 
     def _go_back(self) -> None:
         if self._delivered:
@@ -222,8 +237,7 @@ class Loader:
     def _forget_choices(self) -> None:
         self._open(self._source._replace(reading=Reading()))
 
-    def _correct(self, **options: Any) -> None:
-        reading = replace(self.reading, **options)
+    def _correct(self, reading: Reading) -> None:
         with self._watcher.paused():
             self.form.fill(reading)
         self.read(reading)
@@ -235,13 +249,13 @@ class Loader:
             set_visible(part, is_list)
         for part in self.pickers.widget, self._own_list_part:
             set_visible(part, is_list and not self._source.bundled)
-        self._offered, self._proposed_columns, self.first_calls.value = None, {}, ""
+        self._offered, self._proposals, self.first_calls.value = None, [], ""
         with self._reporting_errors(unfold):
             self._source = self._source._replace()  # it is no longer the one that was delivered
             with self._watcher.paused():
                 self.form.add_terminals_header()
             picked = self.pickers.options() if is_list else {}
-            reading = given or Reading(without=self.reading.without, **self.form.options(), **picked)
+            reading = given or Reading(**self.form.options(), **picked)
             self._source = self._source._replace(reading=reading)
             scenario = self._read_list(given) if is_list else self._read_instance()
             said = self._deliver(replace(scenario, source=self._source), self._is_new_file) if deliver else []
@@ -267,10 +281,10 @@ class Loader:
             reset_pickers = True
         call_list = self._call_list
         layout = self._match_columns(call_list, reset_pickers)
-        self._proposed_columns = layout.proposals()
         try:
             instance = call_list.instance(layout, self.reading, histories=True)
         finally:
+            self._proposals = call_list.proposals
             self.pickers.show_period(call_list.chooser)
         self.first_calls.value = first_calls_table(instance, call_list.rows)
         if self._source.bundled:
@@ -285,7 +299,7 @@ class Loader:
             ours: header for ours, header in self.reading.columns.items() if _has_header(layout, header)
         }
         missing = [header for ours, header in self.reading.columns.items() if ours not in columns]
-        if columns:
+        if columns or self.reading.units:
             layout = call_list.layout(replace(self.reading, columns=columns))
         with self._watcher.paused():
             self.form.show_columns(layout)
@@ -320,7 +334,10 @@ class Loader:
                 self.details.toggle.value = True
         finally:
             set_visible(self.go_on, isinstance(self.error, BadRows))
-            set_visible(self.confirm, bool(self._proposed_columns))
+            self.proposals.children = [
+                button(proposal.label, partial(self._accept, proposal), button_style="warning")
+                for proposal in self._proposals
+            ]
             set_visible(self.by_hand, self._offered is not None)
             set_visible(self.go_back, self._delivered is not None and self._delivered is not self._source)
 
@@ -364,8 +381,10 @@ def _in_words(reading: Reading) -> str:
         parts.append(f"a quay of {reading.quay_length:g} m")
     if reading.cranes:
         parts.append(f"{reading.cranes} cranes")
-    for header, values in reading.where.items():
-        parts.append(f"rows where {header} is {' or '.join(values)}")
+    for use, rows in ROWS_IN_WORDS.items():
+        for header, values in getattr(reading, use).items():
+            parts.append(f"{rows} where {header} is {' or '.join(values)}")
+    parts += [f"{ours} in {unit}" for ours, unit in reading.units.items()]
     return ", ".join([*parts, "columns and assumptions"])
 
 

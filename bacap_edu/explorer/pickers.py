@@ -1,4 +1,4 @@
-"""The controls that choose a call list's rows, by their dates and by the values of any column."""
+"""The controls that choose a call list's rows, by their dates and by the values of any column, and pair them."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -10,20 +10,36 @@ import ipywidgets as widgets
 
 from ..calls.choose import Chooser, column_of, counts, offered, spelt
 from ..calls.headers import Layout
-from ..calls.reading import Reading
+from ..calls.reading import ROW_OPTIONS, Reading
 from ..port.values import InputError
 from .controls import Watcher, set_options, widths, wrapping_row
 
-USUAL_FILTERS = 3  # the page has more only if the options that it opens with need them
+USUAL_FILTERS = 3  # the page has more only if all of these are in use
 MOST_LISTED = 500  # values of one column
 ALL_VALUES = "\0all"  # the value of the option "(all)", which no cell can hold
+# What can be done with the chosen rows, and the field of `Reading` that does it.
+USES = [
+    ("Keep only these rows", "where"),
+    ("Leave these rows out", "without"),
+    ("These are stays at anchor", "anchorage"),
+    ("These rows are arrivals", "arrival_rows"),
+    ("These rows are departures", "departure_rows"),
+]
 
 
 class Filter(NamedTuple):
-    """A drop-down list of the file's columns, and under it a list of the values in the chosen column."""
+    """A drop-down list of the file's columns, a list of the values in the chosen column, and what to do with them."""
 
     column: Any
     values: Any
+    use: Any
+
+    @property
+    def is_set(self) -> bool:
+        """Whether it chooses any rows."""
+        return (
+            self.column.value is not None and bool(self.values.value) and ALL_VALUES not in self.values.value
+        )
 
 
 def _is_half_typed(picker: Any) -> bool:
@@ -51,21 +67,24 @@ class Pickers:
     def show(self, layout: Layout, reading: Reading) -> list[str]:
         """Offer this table's columns, set as the reading has them. Returns the chosen headers that it does not have."""
         self._layout = layout
-        chosen, missing = {}, []
-        for header, values in reading.where.items():
-            try:
-                chosen[column_of(layout, header)] = values
-            except InputError:
-                missing.append(header)
-        count = max(USUAL_FILTERS, len(chosen))
-        columns = list(dict.fromkeys([*chosen, *offered(layout)[:USUAL_FILTERS]]))[:count]
-        options = [("Choose by a column", None), *((name, k) for k, name in enumerate(layout.names))]
+        chosen: dict[tuple[int | None, str], tuple[str, ...]] = {}
+        missing = []
+        for use in ROW_OPTIONS:
+            for header, values in getattr(reading, use).items():
+                try:
+                    chosen[column_of(layout, header), use] = values
+                except InputError:
+                    missing.append(header)
+        count = max(USUAL_FILTERS, len(chosen) + 1)
+        suggested = [(k, "where") for k in offered(layout)[:USUAL_FILTERS]]
+        settings = list(dict.fromkeys([*chosen, *suggested]))[:count]
         while len(self.filters) < count:
             self._add_filter()
         with self._watcher.paused():
             for n, row_filter in enumerate(self.filters):
-                set_options(row_filter.column, options, columns[n] if n < len(columns) else None)
-                self._list_values(row_filter, chosen.get(row_filter.column.value, ()))
+                k, row_filter.use.value = settings[n] if n < len(settings) else (None, "where")
+                set_options(row_filter.column, self._columns(), k)
+                self._list_values(row_filter, chosen.get((k, row_filter.use.value), ()))
             for name, picker in self.dates.items():
                 picker.value = getattr(reading, name)
         return missing
@@ -77,14 +96,19 @@ class Pickers:
 
     def options(self) -> dict[str, Any]:
         """The pickers' values, as fields of `Reading`."""
-        where: dict[str, list[str]] = {}
-        for column, values in self.filters:
-            if self._layout and column.value is not None and ALL_VALUES not in values.value:
-                where.setdefault(self._layout.names[column.value], []).extend(values.value)
+        rows: dict[str, dict[str, list[str]]] = {use: {} for use in ROW_OPTIONS}
+        for row_filter in self.filters:
+            if self._layout and row_filter.is_set:
+                header = self._layout.names[row_filter.column.value]
+                rows[row_filter.use.value].setdefault(header, []).extend(row_filter.values.value)
         dates = {
             name: None if _is_half_typed(picker) else picker.value for name, picker in self.dates.items()
         }
-        return {"where": where, **dates}
+        return {**rows, **dates}
+
+    def _columns(self) -> list[tuple[str, int | None]]:
+        names = self._layout.names if self._layout else []
+        return [("Choose by a column", None), *((name, k) for k, name in enumerate(names))]
 
     def _on_date(self) -> None:
         if not any(map(_is_half_typed, self.dates.values())):
@@ -92,14 +116,25 @@ class Pickers:
 
     def _add_filter(self) -> None:
         row_filter = Filter(
-            column=widgets.Dropdown(layout={"width": "228px"}),
+            column=widgets.Dropdown(options=self._columns(), layout={"width": "228px"}),
             values=widgets.SelectMultiple(rows=4, layout={"width": "228px"}),
+            use=widgets.Dropdown(options=USES, layout={"width": "228px"}),
         )
         self._watcher.watch([row_filter.column], partial(self._on_other_column, row_filter))
-        self._watcher.watch([row_filter.values], self._changed)
+        self._watcher.watch([row_filter.values], self._on_values)
+        self._watcher.watch([row_filter.use], partial(self._on_other_use, row_filter))
         self.filters.append(row_filter)
         box = widgets.VBox(list(row_filter)).add_class(f"bacap-picker{len(self.filters)}")
         self.widget.children = (*self.widget.children, box)
+
+    def _on_values(self) -> None:
+        if all(row_filter.is_set for row_filter in self.filters):
+            self._add_filter()
+        self._changed()
+
+    def _on_other_use(self, row_filter: Filter) -> None:
+        if row_filter.is_set:
+            self._changed()
 
     def _on_other_column(self, row_filter: Filter) -> None:
         had_values = any(value != ALL_VALUES for value in row_filter.values.value)
