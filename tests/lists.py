@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from bacap_edu import InputError
-from bacap_edu.calls.reader import parse_calls
+from bacap_edu.calls.reader import CallList, parse_calls
 from bacap_edu.calls.reading import Reading
 
 # The notes that commit b96d74a gave to made-up lists, which between them use nearly every phrase of the reader, and
@@ -21,6 +21,22 @@ CORRECTED = (1, 2, 11, 13)
 def read(content, **options):
     data = content.encode() if isinstance(content, str) else content
     return parse_calls(data, "calls.csv", Reading(**options))
+
+
+def follow(content, **options):
+    """The list as it is read once the first proposal has been accepted, again and again until none is left."""
+    reading = Reading(**options)
+    call_list = CallList(content.encode(), "calls.csv", reading)
+    for _ in range(5):
+        try:
+            instance = call_list.instance(call_list.layout(reading), reading)
+        except InputError:
+            if not call_list.proposals:
+                raise
+        if not call_list.proposals:
+            return instance
+        reading = call_list.proposals[0].applied_to(reading)
+    raise AssertionError(f"the proposals do not end: {call_list.proposals}")
 
 
 def released_lists():

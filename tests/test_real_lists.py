@@ -55,6 +55,24 @@ def test_one_terminals_week_at_barcelona(public_data, capfd):
     assert len(load(path, to_date="2023-01-31").vessels) == len(january)
 
 
+def test_barcelonas_stays_at_anchor_are_its_waiting(public_data, capfd):
+    path = public_data / "ports" / "barcelona.csv"
+    week = {"where": {"TERMINALNOM": CATALUNYA}, "from_date": "2023-03-06", "to_date": "2023-03-12"}
+    assert '--anchorage "MOLLCODI=90A"' in load(path, **week).doubts[0]
+    flags = ["--where", f"TERMINALNOM={CATALUNYA}", "--from=2023-03-06", "--to=2023-03-12", "--json"]
+    assert main(["saving", str(path), "--anchorage", "MOLLCODI=90A", *flags]) == 0
+    today = json.loads(capfd.readouterr().out)["today"]
+    assert len(today["calls"]) == 26 and today["wait_h"] == pytest.approx(70.08, abs=0.005)
+
+    # The port's own numbers for its calls, which the reader does not use, give the same waits for all four months.
+    stays = pd.read_csv(path, parse_dates=["ETA"]).drop_duplicates("ESCALANUM").sort_values("ETA")
+    before = stays.groupby(stays.ESCALANUM.str.split("-").str[0]).shift()
+    waits = (stays.ETA - before.ETA)[before.MOLLCODI.eq("90A") & stays.TERMINALNOM.eq(CATALUNYA)]
+    vessels = load(path, where={"TERMINALNOM": CATALUNYA}, anchorage={"MOLLCODI": "90A"}).vessels
+    found = [v.berthed_h - v.eta_h for v in vessels if v.berthed_h > v.eta_h]
+    assert sorted(found) == pytest.approx(sorted(waits / timedelta(hours=1)))
+
+
 def test_hong_kongs_container_ships_with_an_assumed_length(public_data, capfd):
     path = public_data / "ports" / "hongkong.csv"
     assert main(["solve", str(path), "--where", "SHIP_TYPE=CONTAINER"]) == 2

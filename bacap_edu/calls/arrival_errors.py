@@ -43,6 +43,7 @@ def read_arrival_errors(path: PathLike, reading: Reading) -> ArrivalErrors:
         if not errors_h:
             reasons = [reason for record in bad[:1] for reason in record.faults + record.warnings]
             why = f". In row {bad[0].row}: {'; '.join(reasons)}" if bad else ""
+            why += "".join(f". {warning.removeprefix('every row: ')}" for warning in chooser.layout.warnings)
             raise InputError(f"no row has both an ETA and an actual arrival that can be used{why}")
     source = f"container ships in {filename}" if container_ships else filename
     warnings = chooser.layout.warnings + chooser.warnings
@@ -85,7 +86,7 @@ def _errors_h(records: list[Record]) -> tuple[list[float], list[Record]]:
                 record.reject("ata", "is over four weeks from the ETA")
         if not given.keys() >= {"eta", "ata"}:
             bad += [record] if record.faulty_columns & {"eta"} or record.warnings else []
-        elif (arrival := (given.get("name"), given["eta"], given["ata"])) in seen:
+        elif (arrival := (given.get("name", record.row), given["eta"], given["ata"])) in seen:
             record.warnings.append(
                 "an earlier row has the same ship and times, so the arrival is counted once"
             )

@@ -122,6 +122,9 @@ class Chooser:
             k = column_of(self.layout, header)
             there = counts(self.layout, table.rows, k)
             matching = {spelling for value in values for spelling in spelt(value, there)}
+            # A row that is missed here would be planned as a call, so "Roads." counts too. But 1.1 is not 11.
+            keys = {squeeze(value) for value in values if not any(map(str.isdigit, value))} - {""}
+            matching |= {other for other in there if squeeze(other) in keys}
             if not matching:
                 listed = " or ".join(f'"{value}"' for value in values)
                 self.warnings.append(

@@ -16,6 +16,8 @@ SAMPLE_ROWS = 300  # at most so many rows of a table are sampled
 TIME_SAMPLE_CELLS = 60  # reading a date is slow, so only so many sampled cells are tried as times
 LEAST_MEDIAN_LENGTH_M = 70  # a column whose median is lower does not hold ships' lengths
 LEAST_MEDIAN_DEPTH_M = 7
+# A date is one long number, or has two numbers with a month between or before them. Other text is not worth parsing.
+_MAY_BE_DATE = re.compile(r"^\W*\d{5}|\d\D+\d+\D+\d|\d\W*[^\W\d]{3}.*\d\d|[^\W\d]{3}\W*\d+\D+\d\d")
 
 
 class Content(Enum):
@@ -70,6 +72,8 @@ class Contents:
         return [moment for moment in moments if moment]
 
     def _as_date(self, cell: Any) -> datetime | None:
+        if isinstance(cell, str) and not _MAY_BE_DATE.search(cell):
+            return None
         for day_first in True, False:
             try:
                 moment = read_time(cell, Style(day_first=day_first, zero=self.table.zero))

@@ -87,15 +87,15 @@ def drop_early_due_times(records: list[Record]) -> None:
         )
 
 
-def check_calls(calls: list[ListedCall], scales: Mapping[str, float]) -> list[Finding]:
+def check_calls(calls: list[ListedCall], scales: Mapping[str, float], has_dates: bool) -> list[Finding]:
     """Add warnings to the calls' records. Returns the warnings that are about no row in particular.
 
-    `scales` are those of the `Layout`.
+    `scales` are those of the `Layout`, and `has_dates` says that the times are calendar times.
     """
     for call in calls:
         _check_extremes(call, scales)
     _check_overlapping_stays(calls)
-    _check_outlying_arrivals(calls)
+    _check_outlying_arrivals(calls, has_dates)
     return _yearly_arrivals(calls) + _mixed_types(calls)
 
 
@@ -133,7 +133,7 @@ def _check_overlapping_stays(calls: list[ListedCall]) -> None:
                 last_to_leave, leaves_h = call, call.start_h + call.handling_h
 
 
-def _check_outlying_arrivals(calls: list[ListedCall]) -> None:
+def _check_outlying_arrivals(calls: list[ListedCall], has_dates: bool) -> None:
     """Warn of arrivals far from the main group, which is over half of the calls with no long gap among them."""
     etas = sorted(call.vessel.eta_h for call in calls)
     groups = [[etas[0]]]
@@ -146,13 +146,18 @@ def _check_outlying_arrivals(calls: list[ListedCall]) -> None:
         return
     first_h, last_h = main_group[0], main_group[-1]
     furthest_h = max(LONGEST_GAP_H, min(2 * (last_h - first_h), HALF_YEAR_H))
+    advice = (
+        "If the date is wrong or old, choose the period (--from DATE --to DATE)"
+        if has_dates
+        else "Is it right?"
+    )
     for call in calls:
         eta_h = call.vessel.eta_h
         apart_h = max(first_h - eta_h, eta_h - last_h)
         if apart_h > furthest_h:
             call.record.warnings.append(
                 f"the arrival is {_roughly(apart_h)} {'before' if eta_h < first_h else 'after'} the other calls, and "
-                "makes the plan much longer. If the date is wrong or old, choose the period (--from DATE --to DATE)"
+                f"makes the plan much longer. {advice}"
             )
 
 

@@ -147,12 +147,18 @@ class Layout:
 
     def clock_columns(self, day: int) -> list[int]:
         """The unused columns that may hold the times of day for a column of dates, the best first."""
-        clocks = [k for k in self.free() if self.contents.kind(k) is Content.TIME_OF_DAY]
-        headed = [k for k in clocks if BARE_CLOCK.search(squeeze(self.names[k]))]
-        beside = [k for k in (day + 1, day - 1) if k in clocks]
+        headed = self._headed_clocks()
+        beside = [
+            k for k in (day + 1, day - 1) if k in self.free() and self.contents.kind(k) is Content.TIME_OF_DAY
+        ]
         subject = _subject(self.names[day])
         alike = [k for k in headed if subject and _subject(self.names[k]) == subject]
         return alike + [k for k in beside if k in headed or ":" in words(self.contents.sample(k)[0])]
+
+    def _headed_clocks(self) -> list[int]:
+        """The unused columns that hold times of day, and whose headers have a word for that."""
+        headed = [k for k in self.free() if BARE_CLOCK.search(squeeze(self.names[k]))]
+        return [k for k in headed if self.contents.kind(k) is Content.TIME_OF_DAY]
 
     def _used(self) -> set[int]:
         return {k for places in self.found.values() for k in places}
@@ -271,9 +277,7 @@ class Layout:
         day = self.found[ours][0]
         if len(self.found[ours]) > 1 or self.contents.kind(day) is not Content.DATE:
             return
-        clocks = [k for k in self.free() if self.contents.kind(k) is Content.TIME_OF_DAY]
-        headed = [k for k in clocks if BARE_CLOCK.search(squeeze(self.names[k]))]
-        if partners := self._partners(ours, day, headed):
+        if partners := self._partners(ours, day, self._headed_clocks()):
             self.found[ours] = day, partners[0]
         elif possible := self.clock_columns(day):
             dates, clock = self.names[day], self.names[possible[0]]

@@ -35,12 +35,17 @@ class Proposal(str):
 
     def applied_to(self, reading: Reading) -> Reading:
         """The reading that results if the flags are added to those of this one."""
-        changes: dict[str, Any] = {}
-        for name, entries in self.options.items():
-            changes[name] = merged = dict(getattr(reading, name))
-            for key, value in entries.items():
-                merged[key] = (*merged.get(key, ()), *value) if name in ROW_OPTIONS else value
-        return replace(reading, **changes)
+        return with_options(reading, self.options)
+
+
+def with_options(reading: Reading, options: dict[str, dict[str, Any]]) -> Reading:
+    """The reading with further entries in its mappings. As with a repeated flag, values to choose rows by add up."""
+    changes: dict[str, Any] = {}
+    for name, entries in options.items():
+        changes[name] = merged = dict(getattr(reading, name))
+        for key, value in entries.items():
+            merged[key] = (*merged.get(key, ()), *value) if name in ROW_OPTIONS else value
+    return replace(reading, **changes)
 
 
 def as_flags(options: dict[str, dict[str, Any]]) -> str:

@@ -13,7 +13,7 @@ from .cells import words
 from .choose import Chooser
 from .columns import CALL_COLUMNS, direction
 from .headers import Layout
-from .messages import Proposal
+from .messages import Proposal, with_options
 from .pairing import RowTimes, pair_movements, row_times
 from .reading import Reading
 from .records import RowReader
@@ -57,17 +57,13 @@ def better_reading(layout: Layout, reading: Reading, chosen: list[Row] | None) -
         for others in [ships, without_name] if "name" in ships else [ships]:
             options: Options = {"columns": others | times} if others or times else {}
             if lacks_departures:
-                for option, entries in _movements(table, _with(reading, options)).items():
+                for option, entries in _movements(table, with_options(reading, options)).items():
                     options[option] = options.get(option, {}) | entries
-            trial = try_reading(table, _with(reading, options)) if options else None
+            trial = try_reading(table, with_options(reading, options)) if options else None
             if trial and trial.passes:
                 is_needed = options.keys() != {"columns"} or bool(times and dates.present_fails())
                 return Better(_in_words(options, trial), is_needed)
     return None
-
-
-def _with(reading: Reading, options: Options) -> Reading:
-    return Proposal("", "", **options).applied_to(reading)
 
 
 def _rows_by_value(layout: Layout, reading: Reading) -> list[Row]:

@@ -18,7 +18,7 @@ from .cells import is_blank, squeeze, words
 from .columns import NO, TERMINAL_COLUMNS, YES, header_scorer
 from .data_warnings import in_feet, row_warnings
 from .headers import Layout
-from .messages import Finding, Proposal, name_rows
+from .messages import Finding, Proposal, as_flags, name_rows
 from .reading import Reading
 from .records import Record, RowReader, describe_faults, to_hours
 from .table import Row, read_table
@@ -169,9 +169,12 @@ def tie_to_terminals(
     berths = max((_BerthColumn(layout, k, rows, names) for k in columns), key=lambda column: column.matches)
     title = berths.title
     if not is_chosen and not berths.matches:
+        advice = f"To use it anyway, choose it ({as_flags({'columns': {'terminal': title}})})"
+        if terminals or reading.quay_length:
+            advice = "To use it, give terminals that have its names instead (--terminals)"
         return [
             f"The column {title} was not used to assign ships to berths, because it names no terminal that was given. "
-            f'To use it anyway, choose it (--column "terminal={title}").'
+            f"{advice}."
         ]
     if reading.quay_length and len(berths.named) > 1:
         raise InputError(

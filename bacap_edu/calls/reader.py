@@ -156,7 +156,9 @@ def _warnings(
     ]
     findings += [Finding(text, every) for text in layout.warnings]
     findings += [Finding(text) for text in chooser.warnings]
-    general = data_warnings.check_calls(calls, layout.scales)
+    general = data_warnings.check_calls(
+        calls, layout.scales, layout.contents.has_dates(layout.found["eta"][0])
+    )
     for text, rows in data_warnings.row_warnings(records):
         findings.append(Finding(text, [names[row] for row in rows if row in names]))
     return findings + general + quays.check_drafts(layout, calls, terminals)

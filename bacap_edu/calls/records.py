@@ -36,7 +36,7 @@ from .columns import (
 )
 from .contents import Content
 from .headers import Layout
-from .messages import Proposal, name_rows
+from .messages import Proposal, as_flags, name_rows
 from .table import Row, trimmed
 from .times import TimeForm, time_form
 
@@ -145,8 +145,9 @@ class RowReader:
         self._cancellations = [
             k for k in layout.unused() if k in self._statuses or self._tells_of_cancelling(k)
         ]
+        name = next(iter(layout.found.get("name", ())), None)
         self._has_no_names = (
-            "name" not in layout.found or layout.contents.kind(layout.found["name"][0]) is Content.NUMBER
+            name is None or not layout.contents.sample(name) or layout.contents.kind(name) is Content.NUMBER
         )
         self._events = [ours for ours in EVENTS if ours in layout.found]
         self._without_times = [ours for ours in self._events if self._has_only_dates(ours)]
@@ -239,7 +240,7 @@ class RowReader:
         return kept
 
     def _is_remark(self, row: list[Any], columns: list[int]) -> bool:
-        is_empty = all(self.table.cell(row, k) is None for k in columns)
+        is_empty = all(is_blank(self.table.cell(row, k)) for k in columns)
         is_total = squeeze(self.table.cell(row, self.layout.found.get("name", (0,))[0])) in TOTALS
         is_comment = words(row[0]).lstrip().startswith("#") and not any(trimmed(row)[1:])
         return is_empty or is_total or is_comment
@@ -317,7 +318,7 @@ class RowReader:
                 raise InputError(
                     f"row {n}: the columns {names[first]} and {names[second]} disagree "
                     f"({words(one)} and {words(other)}); "
-                    f'choose one (--column "{ours}={names[first]}" or "{ours}={names[second]}")'
+                    f"choose one ({' or '.join(as_flags({'columns': {ours: names[k]}}) for k in (first, second))})"
                 )
 
     def _check_bare_dates(self, record: Record, row: list[Any]) -> None:

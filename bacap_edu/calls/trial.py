@@ -55,7 +55,9 @@ def is_believable(wait_h: float | None, stay_h: float | None) -> bool:
 
 
 def rows_to_try(every: list[Row], chosen: list[Row], name: int | None) -> list[Row]:
-    """All the rows of the first ships among the `chosen` rows, since one call may take several."""
+    """Every row of a short list. Of a long one, all those of its first `chosen` ships, as a call may take several."""
+    if len(every) <= TRIAL_ROWS:
+        return every
     if name is None:
         return chosen[:TRIAL_ROWS]
     rows_by_ship: dict[object, list[Row]] = {row[name]: [] for _, row in chosen if name < len(row)}

@@ -1,5 +1,6 @@
 """Waiting that is not counted: rows that look like stays at anchor, and ETAs that look like berthing times."""
 
+import re
 from collections import Counter, defaultdict
 from itertools import pairwise
 
@@ -12,6 +13,7 @@ from .headers import Layout
 from .messages import Proposal, as_flags
 from .pairing import RowTimes, by_ship, row_times
 from .reading import Reading
+from .table import Row
 from .trial import rows_to_try
 
 PROMPT_H = 4  # a stay that begins within so many hours of the end of the ship's last one follows on from it
@@ -21,10 +23,22 @@ LEAST_EXPECTED_CLASHES = 4  # fewer say too little about whether the arrivals ar
 
 def propose_anchorage(chooser: Chooser, reading: Reading) -> Proposal | None:
     """The values of a column that mark stays at anchor: by their name, or because a stay elsewhere follows most."""
-    layout, pairing = chooser.layout, chooser.pairing
-    if reading.anchorage or "name" not in layout.found:
+    if reading.anchorage or "name" not in chooser.layout.found:
         return None
-    rows = row_times(chooser.row_reader, rows_to_try(pairing.rows, chooser.rows, layout.found["name"][0]))
+    # The chosen ships' rows are quick to try, but are so few that chance could mislead. Other ships must agree.
+    return _anchorage_of(chooser, reading, chooser.rows) and _anchorage_of(
+        chooser, reading, chooser.rows + chooser.pairing.rows
+    )
+
+
+def _anchorage_of(chooser: Chooser, reading: Reading, ships: list[Row]) -> Proposal | None:
+    layout, pairing = chooser.layout, chooser.pairing
+    columns = [
+        k for k in [*layout.found.get("terminal", ()), *layout.free()] if not layout.contents.has_dates(k)
+    ]
+    if not columns:
+        return None
+    rows = row_times(chooser.row_reader, rows_to_try(pairing.rows, ships, layout.found["name"][0]))
     follow_ons = [
         (row, after)
         for own in by_ship(rows)
@@ -33,16 +47,14 @@ def propose_anchorage(chooser: Chooser, reading: Reading) -> Proposal | None:
         and abs((after.begin_h or 0) - end_h) <= PROMPT_H
     ]
     chosen = {n for n, _ in chooser.rows} | pairing.left_over.keys()
-    best: tuple[tuple[float, ...], int, list[str]] | None = None
-    for k in [*layout.found.get("terminal", ()), *layout.free()]:
+    found = []
+    for k in columns:
         is_of_movements = k in map(layout.index, reading.arrival_rows)
-        if not layout.contents.has_dates(k) and (
-            found := _anchorages(layout, k, rows, follow_ons, chosen, is_of_movements)
-        ):
-            best = max(best or (found[0], k, found[1]), (found[0], k, found[1]), key=lambda option: option[0])
-    if best is None:
+        if ranked := _anchorages(layout, k, rows, follow_ons, chosen, is_of_movements):
+            found.append((*ranked, k))
+    if not found:
         return None
-    _, k, values = best
+    _, values, k = max(found, key=lambda option: option[0])
     listed = " or ".join(value[:40] or "empty" for value in values[:6])
     sentence = (
         f"the rows where {layout.names[k]} is {listed} look like stays at anchor, and their waiting is not counted. "
@@ -66,20 +78,21 @@ def _anchorages(
     def value(row: RowTimes) -> str:
         return words(layout.table.cell(row.cells, k))
 
-    stays = Counter(value(row) for row in {(row.ship, row.begin_h): row for row in rows}.values())
-    moves = [(value(row), value(after)) for row, after in follow_ons if value(row) != value(after)]
-    followed = Counter(before for before, _ in moves)
-    header = squeeze(layout.names[k])
+    moves = [(value(row), value(after)) for row, after in follow_ons]
+    followed = Counter(before for before, after in moves if before != after)
     is_place = (
-        is_of_movements
-        or layout.mentions("terminal", k)
-        or PORT.fullmatch(header[:40])
-        or any(map(PLACE.fullmatch, layout.words_of(k)))
+        is_of_movements or layout.mentions("terminal", k) or PORT.fullmatch(squeeze(layout.names[k])[:40])
     )
+    is_place = is_place or any(map(PLACE.fullmatch, layout.words_of(k)))
+    if not followed and not is_place:
+        return None
+    stays = Counter(value(row) for row in {(row.ship, row.begin_h): row for row in rows}.values())
     named = [name for name in stays if ANCHORAGE_NAME.search(name) and (followed[name] or is_place)]
     # One move could be a ship that changes berth, so a place without a telling name needs two.
-    usual = [name for name in stays if followed[name] >= max(2, LEAST_SHARE_FOLLOWED * stays[name])]
-    values = list(dict.fromkeys(usual + named))
+    # Ships also leave a quay for the anchorage, but they came to that quay from somewhere in the port.
+    begun = followed - Counter(after for before, after in moves if before != after)
+    usual = [name for name in stays if begun[name] >= max(2, LEAST_SHARE_FOLLOWED * stays[name])]
+    values = [name for name in dict.fromkeys(usual + named) if not re.fullmatch(r"\d+:[\d:]+", name)]
     if not values or len(values) == len(stays):
         return None
     is_felt = any(value(row) in values for row in rows if row.number in chosen) or any(

@@ -80,6 +80,10 @@ RELEASED_PATTERNS: dict[str, str] = {
     r"set the unit \(--unit \w+=UNIT\) or ": "",
     r"\. If the (length|draft) is in feet, say so .*": r"; is the \1 in feet?",
     r'(column (.*) was not used, as .*), say so \(--unit "(\w+)=.*': r'\1, choose it (--column "\3=\2").',
+    r"(The column (.*) was not used to assign .*)To use it, give .*": (
+        r'\1To use it anyway, choose it (--column "terminal=\2").'
+    ),
+    r"longer\. Is it right\?": "longer. If the date is wrong or old, choose the period (--from DATE --to DATE).",
     r" The first calls would be: .*(?= If they are right)": "",
     r"^The times in .* look like berthing times.*": "",
     r"^Check: the rows where .* look like stays at anchor.*": "",
