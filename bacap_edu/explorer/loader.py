@@ -263,7 +263,8 @@ class Loader:
             if not self._source.bundled:
                 self._own = self._source
             guesses = scenario.base.notes_of(NoteKind.ASSUMED_QUAYS, NoteKind.GUESSED_COLUMNS)
-            self._say([*said, *self._remarks, *guesses])
+            advice = [f"{proposal[0].upper()}{proposal[1:]}." for proposal in self._proposals]
+            self._say([*said, *self._remarks, *guesses, *advice])  # the advice stands above its buttons
 
     def _read_instance(self) -> Scenario:
         """Read a file that has its own terminals. They go into the form, where the user may change them."""
