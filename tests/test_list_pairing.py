@@ -72,6 +72,12 @@ def test_repeats_several_anchorages_and_an_old_stay_at_anchor():
     assert "rows 8 (B), 12 (TBN): at anchor" in instance.doubts[0]
 
 
+def test_a_quay_is_not_proposed_because_its_ships_go_on_to_the_anchorage():
+    stays = [("Z", 0, 5), ("Q1", 5, 20), ("Z", 20, 25), ("Q2", 25, 40)]
+    rows = [f"Bird {ship},200,{place},{begin},{end}" for ship in "ab" for place, begin, end in stays]
+    assert read("\n".join(["name,loa,Code,eta,etd", *rows])).doubts[0].endswith('(--anchorage "Code=Z").')
+
+
 def test_an_anchorage_is_found_in_each_of_its_spellings():
     assert waits(read(STAYS.replace("OUTER", "Outer.", 1), anchorage=OUTER))["Tern"] == 10
 

@@ -1,5 +1,6 @@
 """Observed arrival errors, from a list that has each call's ETA and its actual arrival."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -92,5 +93,6 @@ def _errors_h(records: list[Record]) -> tuple[list[float], list[Record]]:
             )
         else:
             seen.add(arrival)
-            errors_h.append(round(on_one_scale(given["ata"]) - on_one_scale(given["eta"]), 6))
+            error = given["ata"] - given["eta"]
+            errors_h.append(error / timedelta(hours=1) if isinstance(error, timedelta) else error)
     return errors_h, bad

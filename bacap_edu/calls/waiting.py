@@ -13,31 +13,24 @@ from .headers import Layout
 from .messages import Proposal, as_flags
 from .pairing import RowTimes, by_ship, row_times
 from .reading import Reading
-from .table import Row
 from .trial import rows_to_try
 
 PROMPT_H = 4  # a stay that begins within so many hours of the end of the ship's last one follows on from it
 LEAST_SHARE_FOLLOWED = 0.6  # of the stays at a place, for that place to look like an anchorage
+MAX_ANCHORAGES = 30
 LEAST_EXPECTED_CLASHES = 4  # fewer say too little about whether the arrivals are berthing times
 
 
 def propose_anchorage(chooser: Chooser, reading: Reading) -> Proposal | None:
     """The values of a column that mark stays at anchor: by their name, or because a stay elsewhere follows most."""
-    if reading.anchorage or "name" not in chooser.layout.found:
-        return None
-    # The chosen ships' rows are quick to try, but are so few that chance could mislead. Other ships must agree.
-    return _anchorage_of(chooser, reading, chooser.rows) and _anchorage_of(
-        chooser, reading, chooser.rows + chooser.pairing.rows
-    )
-
-
-def _anchorage_of(chooser: Chooser, reading: Reading, ships: list[Row]) -> Proposal | None:
     layout, pairing = chooser.layout, chooser.pairing
     columns = [
         k for k in [*layout.found.get("terminal", ()), *layout.free()] if not layout.contents.has_dates(k)
     ]
-    if not columns:
+    if reading.anchorage or "name" not in layout.found or not columns:
         return None
+    # The chosen ships come first, but they alone may be so few that chance misleads.
+    ships = chooser.rows + pairing.rows
     rows = row_times(chooser.row_reader, rows_to_try(pairing.rows, ships, layout.found["name"][0]))
     follow_ons = [
         (row, after)
@@ -46,7 +39,7 @@ def _anchorage_of(chooser: Chooser, reading: Reading, ships: list[Row]) -> Propo
         if (end_h := pairing.ends_h.get(row.number, row.end_h)) is not None
         and abs((after.begin_h or 0) - end_h) <= PROMPT_H
     ]
-    chosen = {n for n, _ in chooser.rows} | pairing.left_over.keys()
+    chosen = {n for n, _ in chooser.rows} | {row.number for row in rows if row.number in pairing.left_over}
     found = []
     for k in columns:
         is_of_movements = k in map(layout.index, reading.arrival_rows)
@@ -81,23 +74,30 @@ def _anchorages(
     moves = [(value(row), value(after)) for row, after in follow_ons]
     followed = Counter(before for before, after in moves if before != after)
     is_place = (
-        is_of_movements or layout.mentions("terminal", k) or PORT.fullmatch(squeeze(layout.names[k])[:40])
+        any(map(PLACE.fullmatch, layout.words_of(k)))
+        or is_of_movements
+        or layout.mentions("terminal", k)
+        or PORT.fullmatch(squeeze(layout.names[k])[:40])
     )
-    is_place = is_place or any(map(PLACE.fullmatch, layout.words_of(k)))
     if not followed and not is_place:
         return None
     stays = Counter(value(row) for row in {(row.ship, row.begin_h): row for row in rows}.values())
     named = [name for name in stays if ANCHORAGE_NAME.search(name) and (followed[name] or is_place)]
     # One move could be a ship that changes berth, so a place without a telling name needs two.
-    # Ships also leave a quay for the anchorage, but they came to that quay from somewhere in the port.
-    begun = followed - Counter(after for before, after in moves if before != after)
-    usual = [name for name in stays if begun[name] >= max(2, LEAST_SHARE_FOLLOWED * stays[name])]
+    usual: list[str] = []
+    for name, _ in followed.most_common(MAX_ANCHORAGES):
+        # A quay is no anchorage because its ships go on to one.
+        onward = sum(before == name and after not in (name, *usual) for before, after in moves)
+        if onward >= max(2, LEAST_SHARE_FOLLOWED * stays[name]):
+            usual.append(name)
     values = [name for name in dict.fromkeys(usual + named) if not re.fullmatch(r"\d+:[\d:]+", name)]
     if not values or len(values) == len(stays):
         return None
+    chosen_stays = {(row.ship, row.begin_h) for row in rows if row.number in chosen}
     is_felt = any(value(row) in values for row in rows if row.number in chosen) or any(
-        value(row) in values and after.number in chosen for row, after in follow_ons
+        value(row) in values and (after.ship, after.begin_h) in chosen_stays for row, after in follow_ons
     )
+    is_felt |= not chosen <= {row.number for row in rows}  # the rows that were not looked at may have waited
     explained = sum(followed[name] for name in values)
     rank = (all(values), explained**2 / sum(stays[name] for name in values), bool(named))
     return (rank, values) if is_felt else None
