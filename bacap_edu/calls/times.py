@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
 from enum import Enum, StrEnum, auto
@@ -304,6 +305,9 @@ def _day(text: str) -> datetime:
     if re.match(r"\d{4}[-/.](1[3-9]|[2-9]\d)", text):
         raise CellError("has a month above 12")
     text = _DATE_WITH_MONTH_NAME.sub(_with_english_month, text)
+    for usual in "%d %b %Y", "%Y-%m-%d", "%Y/%m/%d":  # many times quicker than dateutil
+        with suppress(ValueError):
+            return datetime.strptime(text, usual)
     try:  # what the text leaves out comes from the default, so two defaults show whether it is complete
         first = parser.parse(text, default=datetime(2004, 1, 1), tzinfos=_refuse_zone)
         second = parser.parse(text, default=datetime(2012, 3, 3), tzinfos=_refuse_zone)
