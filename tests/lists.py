@@ -8,12 +8,14 @@ import openpyxl
 import pytest
 
 from bacap_edu import InputError
-from bacap_edu.calls.reader import parse_calls
+from bacap_edu.calls.reader import CallList, parse_calls
 from bacap_edu.calls.reading import Reading
 
 # The notes that commit b96d74a gave to made-up lists, which between them use nearly every phrase of the reader, and
 # to the bundled and generated instances. Its journals' keys depend on this wording. Never write the file again.
 RELEASED_NOTES = json.loads((Path(__file__).parent / "released_notes.json").read_bytes())
+# The positions of those lists that it misread, or for which it proposed columns that give impossible calls.
+CORRECTED = (1, 2, 11, 13)
 
 
 def read(content, **options):
@@ -21,9 +23,27 @@ def read(content, **options):
     return parse_calls(data, "calls.csv", Reading(**options))
 
 
+def follow(content, **options):
+    """The list as it is read once the first proposal has been accepted, again and again until none is left."""
+    reading = Reading(**options)
+    call_list = CallList(content.encode(), "calls.csv", reading)
+    for _ in range(5):
+        try:
+            instance = call_list.instance(call_list.layout(reading), reading)
+        except InputError:
+            if not call_list.proposals:
+                raise
+        if not call_list.proposals:
+            return instance
+        reading = call_list.proposals[0].applied_to(reading)
+    raise AssertionError(f"the proposals do not end: {call_list.proposals}")
+
+
 def released_lists():
     """Each list of RELEASED_NOTES as it is read today, with the notes that it had then."""
-    for case in RELEASED_NOTES["lists"]:
+    for n, case in enumerate(RELEASED_NOTES["lists"]):
+        if n in CORRECTED:
+            continue
         options = dict(case["options"])
         if "terminals" in options:
             options["terminals"] = options["terminals"].encode()

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -60,6 +61,14 @@ class Span(NamedTuple):
     last: datetime
 
 
+class TimeForm(StrEnum):
+    """The ways to give a time, which one list cannot mix. The values are for messages."""
+
+    HOURS = "hours"
+    CALENDAR = "a calendar time"
+    ZONED = "a calendar time with a time zone"
+
+
 class ClockNumbers(Enum):
     """What the bare numbers in a column of clock times mean."""
 
@@ -77,6 +86,20 @@ class Style:
     offsets: bool = False  # whether "06:00-08:00" ends in an offset from UTC, and is no window
     zero: datetime = EXCEL_ZERO  # the day from which a date that is a number counts
     year_first: bool = False
+
+
+def time_form(value: Any) -> TimeForm:
+    """How a time that has been read was given."""
+    if not isinstance(value, datetime):
+        return TimeForm.HOURS
+    return TimeForm.ZONED if value.tzinfo else TimeForm.CALENDAR
+
+
+def on_one_scale(value: float | datetime) -> float:
+    """A time as a number of hours, so that it can be compared with others of its form."""
+    if not isinstance(value, datetime):
+        return value
+    return (value.replace(tzinfo=None) - (value.utcoffset() or timedelta()) - EXCEL_ZERO) / timedelta(hours=1)
 
 
 def _numeric_dates(texts: Iterable[str]) -> list[re.Match[str]]:
@@ -282,6 +305,9 @@ def _day(text: str) -> datetime:
     if re.match(r"\d{4}[-/.](1[3-9]|[2-9]\d)", text):
         raise CellError("has a month above 12")
     text = _DATE_WITH_MONTH_NAME.sub(_with_english_month, text)
+    for usual in "%d %b %Y", "%Y-%m-%d", "%Y/%m/%d":  # many times quicker than dateutil
+        with suppress(ValueError):
+            return datetime.strptime(text, usual)
     try:  # what the text leaves out comes from the default, so two defaults show whether it is complete
         first = parser.parse(text, default=datetime(2004, 1, 1), tzinfos=_refuse_zone)
         second = parser.parse(text, default=datetime(2012, 3, 3), tzinfos=_refuse_zone)

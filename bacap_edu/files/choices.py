@@ -10,6 +10,7 @@ from typing import Any
 
 from ..calls.cells import words
 from ..calls.columns import TERMINAL_COLUMNS, header_scorer
+from ..calls.json_records import START_OF_JSON
 from ..calls.reading import READING_OPTIONS, Reading
 from ..calls.table import is_workbook, read_table, trimmed
 from ..disk import PathLike, decode, decode_as, read_bytes
@@ -19,6 +20,8 @@ from .saved import dumps, loads
 
 # The dates are not saved, because the next export covers another period.
 SAVED_OPTIONS = [name for name in READING_OPTIONS if name not in ("from_date", "to_date")]
+# A file with any of these has format version 3, which earlier releases refuse. Any other has version 1.
+ADDED_IN_VERSION_3 = {"units", "anchorage", "arrival_rows", "departure_rows"}
 
 
 def dump_choices(reading: Reading) -> bytes:
@@ -28,7 +31,7 @@ def dump_choices(reading: Reading) -> bytes:
     data = {name: getattr(reading, name) for name in changed}
     if reading.terminals is not None:
         data["terminals"] = terminals_text(reading.terminals)
-    return dumps("choices", data).encode()
+    return dumps("choices", data, least_version=3 if data.keys() & ADDED_IN_VERSION_3 else 1).encode()
 
 
 def is_choices(data: bytes) -> bool:
@@ -60,7 +63,7 @@ def terminals_text(source: PathLike | bytes | Sequence[Terminal]) -> str:
         rows = [list(TERMINAL_COLUMNS)]
         for terminal in source:
             rows.append(["" if value in (math.inf, None) else value for value in vars(terminal).values()])
-    elif is_workbook(source):
+    elif is_workbook(source) or START_OF_JSON.match(decode(source[:200])):
         table = read_table(source, header_scorer(TERMINAL_COLUMNS))
         rows = [table.header] + [trimmed(cells) for _, cells in table.rows]
         rows = [[words(cell) for cell in row] for row in rows]
