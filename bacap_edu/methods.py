@@ -10,7 +10,7 @@ from . import stopping
 from .port.goal import WEIGHTS, Goal, priced
 from .port.infeasibility import infeasibility_reasons
 from .port.instance import Instance
-from .port.objectives import OBJECTIVES, Prices
+from .port.objectives import ALL_OBJECTIVES, Prices
 from .port.result import Result
 from .port.values import InputError, choice, number, whole
 
@@ -53,10 +53,12 @@ def solve(
         Whether ships keep their ETAs. "fcfs" and "cat" always do. The other methods default to "variable".
     prices : Prices, optional
         One plan minimises its cost plus its fuel and CO2 at these prices, in dollars.
-    minimise : {"cost", "fuel_kg", "emissions_kg"}, optional
-        One objective to minimise, in place of that priced total.
+    minimise : {"cost", "fuel_kg", "emissions_kg", "co2_kg", "wait_h", "late_h"}, optional
+        One objective to minimise, in place of that priced total. Many plans share the least waiting or lateness.
+        Among them, one with a low priced total at the default prices is returned.
     caps : mapping of str to float, optional
-        Upper limits on objectives, in dollars or kg, as in ``{"cost": 5000}``.
+        Upper limits on any of those objectives, in dollars, kg or hours, as in ``{"cost": 5000, "late_h": 0}``.
+        Each is on the sum over all the vessels.
     time_limit : float, optional
         In seconds, without loading and compiling. Each method has its own default.
     seed : int
@@ -103,7 +105,8 @@ def solve(
         if method == "search" and time_limit is not None and options.get("evaluations") is None:
             with stopping.importing():
                 from .exact.fix_and_optimise_solver import window_solver
-            options["window_solver"] = window_solver(instance, goal)
+                from .search.tie_breaking import search_goal
+            options["window_solver"] = window_solver(instance, search_goal(instance, goal))
     except KeyboardInterrupt:
         message = "Interrupted while loading."
         return _delivered(Result(instance, method, "unknown", goal=goal, message=message, interrupted=True))
@@ -146,7 +149,7 @@ def _goal(
     if not isinstance(prices, Prices | None):
         raise InputError(f"prices must look like Prices(fuel=600, carbon=0), not {prices!r}")
     if minimise is not None:
-        choice("minimise", minimise, OBJECTIVES)
+        choice("minimise", minimise, ALL_OBJECTIVES)
     weights = WEIGHTS[minimise] if minimise else priced(prices or Prices())
     return Goal(weights, arrivals or ("fixed" if always_fixed else "variable"), caps or {})
 

@@ -37,7 +37,8 @@ class Problem:
 
     def key(self, *more: Any) -> str:
         """A hash of the problem, and of whatever `more` its solution depends on."""
-        parts = [self.instance.port, self.instance.vessels, self.arrivals, self.goal.weights, *more]
+        weights = self.goal.weights[:5]  # prices set no others, and saved scenarios have keys of these five
+        parts = [self.instance.port, self.instance.vessels, self.arrivals, weights, *more]
         return hashlib.sha256(json.dumps(to_data(parts)).encode()).hexdigest()[:16]
 
     def solve(self, method: str = "search", **options: Any) -> Result:

@@ -59,7 +59,7 @@ def _simulated_value(state: SolutionState, sim: Simulation, criterion: Criterion
         distance = abs(call["position"] - vessel["preferred"])
         fees = state.tariffs[i, call["terminal"]] + vessel["position_cost"] * distance
         fuel = voyage_fuel(state, i, sim.calls[i]["arrival"])
-        certain += weighted(state, (fees, fuel, 0.0, 0.0, vessel["low_sulphur"] * fuel))
+        certain += weighted(state, (fees, fuel, 0.0, 0.0, vessel["low_sulphur"] * fuel, 0.0, 0.0))
 
     count, counted = max(1, round(criterion.tail * criterion.runs)), sim.cost
     if count < criterion.runs:  # keep the highest costs in order, by insertion

@@ -14,6 +14,7 @@ from ..port.objectives import evaluate
 from ..port.plan import Plan
 from ..search import single_objective
 from ..search.annealing import Annealing
+from ..search.tie_breaking import search_goal, search_scale
 from . import cold_start, lagrangian, russian_doll
 from .fix_and_optimise_solver import window_solver
 
@@ -55,7 +56,9 @@ class BackgroundHeuristic:
         seconds = stopping.seconds_left(deadline)
         if not seconds or not cold_start.search_is_ready(instance, goal):
             return None
-        solver = window_solver(instance, goal) if jit.is_ready(russian_doll.load) else None
+        solver = (
+            window_solver(instance, search_goal(instance, goal)) if jit.is_ready(russian_doll.load) else None
+        )
         result = single_objective.anneal(
             instance,
             goal,
@@ -75,7 +78,7 @@ class BackgroundHeuristic:
     def should_give_up(self, bound: float) -> bool:
         """Whether a proof that has reached this bound is too far below the search's best plan."""
         if self._search and time.perf_counter() >= self._judge_from:
-            _, best_value = self._search.offer
+            best_value = self._search.offer.value / search_scale(self.goal)
             highest_provable = max(bound, self.bound) / (1 - MAX_CLOSABLE_GAP)
             self._proof_gave_up = highest_provable < best_value < math.inf
         return self._proof_gave_up

@@ -12,6 +12,7 @@ The optimum is the same either way. Where several plans share it, a different on
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from .. import jit, stopping
@@ -49,13 +50,25 @@ def anneal(
     instance: Instance, goal: Goal, seconds: float, seed: int, moves: int, start: Plan | None
 ) -> Plan | None:
     """The best feasible plan that simulated annealing finds in so many moves, or in fewer if it is not compiled."""
-    if search_is_ready(instance, goal):
+    with _affordable(instance, goal, moves) as moves:
         result = single_objective.anneal(instance, goal, seconds, seed, moves, start)
-    else:
-        moves = min(moves, PYTHON_WORK // len(instance.vessels))
-        with jit.as_python():
-            result = single_objective.anneal(instance, goal, seconds, seed, moves, start)
     return result.plan if result.plans else None
+
+
+def break_ties(instance: Instance, goal: Goal, seconds: float, seed: int, moves: int, plan: Plan) -> Plan:
+    """`single_objective.break_ties`, with fewer moves if the search is not compiled."""
+    with _affordable(instance, goal, moves) as moves:
+        return single_objective.break_ties(instance, goal, seconds, seed, moves, plan)
+
+
+@contextmanager
+def _affordable(instance: Instance, goal: Goal, moves: int) -> Iterator[int]:
+    """Gives the number of moves to make. If the search is not compiled, the block runs as Python, with fewer."""
+    if search_is_ready(instance, goal):
+        yield moves
+    else:
+        with jit.as_python():
+            yield min(moves, PYTHON_WORK // len(instance.vessels))
 
 
 def russian_doll_rounds(

@@ -15,14 +15,14 @@ import itertools
 import math
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .. import stopping
 from ..port.fronts import traded, undominated
-from ..port.goal import Goal, blend, cap_slack, checked_bound
+from ..port.goal import Goal, blend, cap_slack, checked_bound, is_curved
 from ..port.instance import Instance
-from ..port.objectives import OBJECTIVES, Score, evaluate
+from ..port.objectives import HOURS, OBJECTIVES, Score, evaluate
 from ..port.plan import Plan
 from ..port.result import Result
 from ..port.values import whole
@@ -68,7 +68,9 @@ def augmecon(
     a solve, "bypassed" (an earlier plan is the answer again) and "early exit" (looser caps were infeasible).
     """
     names, grid = traded(objectives), whole("grid", grid, least=2, most=1000)
-    deadline = time.perf_counter() + (time_limit or prove.DEFAULT_SECONDS)
+    seconds = time_limit or prove.DEFAULT_SECONDS
+    has_ties, end = bool(set(HOURS) & set(names)), time.perf_counter() + seconds
+    deadline = end - prove.TIE_TIME_SHARE * seconds if has_ties else end
     run = _Augmecon(instance, goal, seed, deadline, names, grid)
     while True:
         payoff = run.payoff_table()
@@ -77,7 +79,8 @@ def augmecon(
             return Result(instance, "augmecon", "infeasible", goal=goal, message=message, objectives=names)
         steps = run.sweep_grid(payoff) if payoff else []
         if not run.timed_out or not stopping.seconds_left(deadline):
-            return run.result(payoff, steps)
+            result = run.result(payoff, steps)
+            return run.with_ties_broken(result, end) if has_ties else result
         run.begin_another_pass()
 
 
@@ -176,6 +179,16 @@ class _Augmecon:
             details={"payoff": payoff, "steps": steps},
         )
 
+    def with_ties_broken(self, result: Result, deadline: float) -> Result:
+        """The same front, each plan with as low a priced total as a descent finds while its objectives are held."""
+        plans = []
+        for plan, score in zip(result.plans, result.scores, strict=True):
+            goal = self._goal({self.names[0]: 1.0}, _values(score, self.names))
+            plans.append(prove.break_ties(self.instance, goal, deadline, self.seed, plan))
+        # An unproven plan may have improved, and now dominate another.
+        kept = undominated([evaluate(self.instance, plan) for plan in plans], self.names)
+        return replace(result, plans=[plans[n] for n in kept], proven=[result.proven[n] for n in kept])
+
     def _lay_out_grid(self, payoff: list[Row]) -> tuple[dict[str, float], dict[str, list[float]]]:
         """Each objective's share in the augmented objective, and the caps of each one that varies, loosest first."""
         first = self.names[0]
@@ -183,7 +196,7 @@ class _Augmecon:
         span = {name: max(row[name] for row in payoff) - least[name] for name in self.names}
         shares, levels = {first: 1.0}, {}
         for name in self.names[1:]:
-            if span[name] <= 2 * (self._just_above(name, least[name]) - least[name]):
+            if span[name] <= 2 * self._room(name, least[name]):
                 continue
             shares[name] = REWARD * max(span[first], 1.0) / span[name]
             caps = [least[name] + span[name] * n / (self.grid - 1) for n in reversed(range(self.grid - 1))]
@@ -253,9 +266,12 @@ class _Augmecon:
         return min(allowed, key=lambda pair: goal.value(pair[1]))[0] if allowed else None
 
     def _just_above(self, name: str, least: float) -> float:
-        """The tightest cap that a solver can work with. A cap at the very minimum of a curve leaves it no room."""
-        is_curved = name != "cost" and self.goal.arrivals == "variable"
-        return least + cap_slack(least) * (ROOM_IF_CURVED if is_curved else ROOM_IF_LINEAR)
+        """The tightest cap that a solver can work with. Hours get no room, so that a least value of 0 stays 0."""
+        return least if name in HOURS else least + self._room(name, least)
+
+    def _room(self, name: str, least: float) -> float:
+        """A difference in this objective that is only rounding. A solver needs more near the minimum of a curve."""
+        return cap_slack(least) * (ROOM_IF_CURVED if is_curved(name, self.goal.arrivals) else ROOM_IF_LINEAR)
 
     def _keep(self, plan: Plan, proven: bool) -> _Point:
         """Add a point. Raises RuntimeError if it lies below the bound of a finished subproblem."""

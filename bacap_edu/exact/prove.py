@@ -4,6 +4,7 @@
 2. One quay with fixed arrivals goes to our own branch and bound (russian_doll.py). Any other port, and one that the
    branch and bound cannot finish, goes to the MILP (decomposition.py).
 3. If that takes long, a second thread looks for a higher bound and a better plan (background_heuristic.py).
+4. If waiting or lateness is minimised or capped, a descent chooses among the plans that tie (search/tie_breaking.py).
 
 A proven result takes nothing from the second thread, so its plan does not depend on the speed of the machine.
 """
@@ -16,6 +17,7 @@ from importlib import import_module
 from .. import stopping
 from ..port.goal import Goal
 from ..port.instance import Instance
+from ..port.objectives import HOURS
 from ..port.plan import Plan
 from ..port.result import Result
 from ..port.values import InputError
@@ -29,6 +31,8 @@ MAX_CHOICES = 20_000  # of terminal, crane count and channel window, summed over
 DEFAULT_SECONDS = 60.0
 INCUMBENT_MOVES = {"fixed": 25, "variable": 100}  # times the square of the number of vessels
 BACKGROUND_DELAY_S = 1.0  # a proof that ends so soon, or in a twentieth of its limit, runs alone
+TIE_MOVES = 300  # for each vessel, in the descent that breaks ties
+TIE_TIME_SHARE = 0.03  # of the time limit, which is kept back for it
 ROUNDING_MESSAGE = "The solver cannot close this gap because of its rounding errors. More time will not help."
 
 
@@ -74,7 +78,8 @@ def prepare(instance: Instance, goal: Goal, always_compile: bool = False) -> Non
 def _solve(
     method: str, instance: Instance, goal: Goal, seconds: float, seed: int, start: Plan | None
 ) -> Result:
-    deadline = time.perf_counter() + seconds
+    has_ties, end = goal.involves(*HOURS), time.perf_counter() + seconds
+    deadline = end - TIE_TIME_SHARE * seconds if has_ties else end
     incumbent = first_incumbent(instance, goal, seconds, seed, start)
     background = BackgroundHeuristic(instance, goal, deadline, seed, incumbent)
     with stopping.Worker(partial(background.run, min(BACKGROUND_DELAY_S, seconds / 20))) as worker:
@@ -88,13 +93,15 @@ def _solve(
         outcome = outcome.improved(background.bound, worker.result())
 
     plans = [outcome.plan] if outcome.plan else []
-    if outcome.proven:
-        return Result(instance, method, "optimal", plans, goal, outcome.bound)
     message = (
         ROUNDING_MESSAGE
         if stopping.seconds_left(deadline)
         else f"Stopped at the time limit of {seconds:g} s."
     )
+    if has_ties:
+        plans = [break_ties(instance, goal, end, seed, plan) for plan in plans]
+    if outcome.proven:
+        return Result(instance, method, "optimal", plans, goal, outcome.bound)
     return Result(
         instance, method, "feasible" if plans else "unknown", plans, goal, outcome.bound, message=message
     )
@@ -106,6 +113,13 @@ def first_incumbent(
     """A feasible plan, from a short search that takes at most a third of the time; or None."""
     moves = INCUMBENT_MOVES[goal.arrivals] * len(instance.vessels) ** 2
     return cold_start.anneal(instance, goal, seconds / 3, seed, moves, start)
+
+
+def break_ties(instance: Instance, goal: Goal, deadline: float, seed: int, plan: Plan) -> Plan:
+    """A plan that is as good for the goal, with a lower priced total if one is found. A solver returns any of them."""
+    if not (seconds := stopping.seconds_left(deadline)):
+        return plan
+    return cold_start.break_ties(instance, goal, seconds, seed, TIE_MOVES * len(instance.vessels), plan)
 
 
 def search_and_prove(

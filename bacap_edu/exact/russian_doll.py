@@ -41,10 +41,7 @@ def applies(instance: Instance, goal: Goal) -> bool:
     port, weights = instance.port, goal.weights
     if len(port.terminals) > 1 or goal.caps or port.entering or port.leaving or port.closures:
         return False
-    if (
-        min(weights.cost, weights.fuel, weights.energy, weights.gas_oil, weights.fuel + weights.low_sulphur)
-        < 0
-    ):
+    if min(weights._replace(low_sulphur=weights.fuel + weights.low_sulphur)) < 0:
         return False
     for vessel in instance.vessels:
         first_arrival, last_arrival = vessel.arrival_range(goal.arrivals)
@@ -182,13 +179,13 @@ def tables(port: Port, vessels: list[Vessel], goal: Goal) -> tuple[np.ndarray, n
     modes = np.zeros((len(vessels), max(len(vessel.handling_h) for vessel in vessels)), MODE)
     for i, vessel in enumerate(vessels):
         record = records[i]
-        alone = SingleVesselBound(port, replace(vessel, late_cost=0), goal)  # the tree adds lateness itself
+        alone = SingleVesselBound(port, replace(vessel, due_h=math.inf), goal)  # the tree adds lateness
         options = _useful_modes(port, vessel)
         max_position = max(0.0, quay.length_m - vessel.length_m)
         preferred = min(max(vessel.preferred_m or 0.0, 0.0), max_position)
         per_metre = goal.weights.cost * vessel.position_cost
         per_hour = (alone.value(alone.first + LONG_WAIT_H, 0) - alone.value(alone.first, 0)) / LONG_WAIT_H
-        per_late_hour = goal.weights.cost * vessel.late_cost
+        per_late_hour = goal.weights.per_late_hour(vessel)
         # The distance and the lateness that no plan can avoid go into each mode's value.
         least_away_m = abs(preferred - (vessel.preferred_m or 0.0))
         least_late_h = max(0.0, alone.first + min(options.values()) - vessel.due_h)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .goal import cap_slack
-from .objectives import OBJECTIVES, Account
+from .objectives import ALL_OBJECTIVES, Account
 from .values import InputError, choice
 
 
@@ -11,7 +11,7 @@ def traded(objectives: Sequence[str]) -> tuple[str, ...]:
     """Check a choice of two or three objectives."""
     names = (objectives,) if isinstance(objectives, str) else tuple(objectives)
     for name in names:
-        choice("An objective", name, OBJECTIVES)
+        choice("An objective", name, ALL_OBJECTIVES)
     if len(names) < 2 or len(set(names)) < len(names):
         raise InputError(f"A front needs two or three different objectives, not {names}")
     return names

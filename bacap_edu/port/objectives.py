@@ -17,7 +17,9 @@ from .vessel import Vessel
 if TYPE_CHECKING:
     import pandas as pd
 
-OBJECTIVES = ("cost", "fuel_kg", "emissions_kg")
+OBJECTIVES = ("cost", "fuel_kg", "emissions_kg")  # the paper's, which a front has by default
+HOURS = ("wait_h", "late_h")
+ALL_OBJECTIVES = (*OBJECTIVES, "co2_kg", *HOURS)  # each is an attribute of an `Account`
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,11 @@ class Account:
         return added(phase[pollutant] for phase in self.emissions.values())
 
     @property
+    def co2_kg(self) -> float:
+        """The kg of CO2, at sea and in port."""
+        return self.pollutant_kg("CO2")
+
+    @property
     def emissions_kg(self) -> float:
         """f3, the kg of all pollutants, at sea and in port."""
         return added(self.pollutant_kg(p) for p in POLLUTANTS)
@@ -150,8 +157,8 @@ def evaluate(instance: Instance, plan: Plan) -> Score:
     Returns
     -------
     Score
-        The three objectives, `cost` in dollars, `fuel_kg` and `emissions_kg`; their parts; and the same for each
-        vessel in `by_vessel`. ``total(prices)`` gives the priced total, in dollars.
+        The objectives `cost` (in dollars), `fuel_kg`, `emissions_kg`, `co2_kg`, `wait_h` and `late_h`; their parts;
+        and the same for each vessel in `by_vessel`. ``total(prices)`` gives the priced total, in dollars.
 
     Examples
     --------

@@ -42,7 +42,7 @@ class SingleVesselBound:
         self.tariff = min(vessel.tariffs.get(t.name, 0.0) for t in terminals)
         self._shore_power = any(t.shore_power for t in terminals)
         self._arrival_if_waiting = best_arrival(vessel, goal)
-        self._arrival_if_late = balanced_arrival(vessel, goal, -goal.weights.cost * vessel.late_cost)
+        self._arrival_if_late = balanced_arrival(vessel, goal, -goal.weights.per_late_hour(vessel))
         self._arrival_if_on_time = balanced_arrival(vessel, goal, 0.0)
         quickest = min(handling_options(port, vessel).values())
         self.floor = self.value(self.ideal(quickest, self.first, self.last), quickest)
@@ -62,9 +62,9 @@ class SingleVesselBound:
         fuel_kg = vessel.fuel_kg(arrival)
         machinery = vessel.machinery
         if not machinery:
-            return self.weights.of(cost, fuel_kg, kwh)
+            return self.weights.of(cost, fuel_kg, kwh, 0, 0, wait_h, late_h)
         gas_oil_kg = machinery.anchor_kg_per_h * wait_h + machinery.berth_kg_per_h(self._shore_power) * hours
-        return self.weights.of(cost, fuel_kg, kwh, gas_oil_kg, fuel_kg)
+        return self.weights.of(cost, fuel_kg, kwh, gas_oil_kg, fuel_kg, wait_h, late_h)
 
     def ideal(self, hours: float, low: float, high: float) -> float:
         """The start from `low` to `high` at which `value` is least.

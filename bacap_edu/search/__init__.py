@@ -21,7 +21,8 @@ The local search that they all use, from the top down. All but the first are com
     costs.py, timeline.py  the value of a call; looking things up by time
     state.py               the arrays that all of these work on
 
-Also here: budget.py measures the progress of a search, and fewest_changes.py makes a plan look like an earlier one.
+Also here: budget.py measures the progress of a search, fewest_changes.py makes a plan look like an earlier one, and
+tie_breaking.py chooses among the plans with the least waiting or lateness.
 
 A new rule goes in `positions.best_position` and in fcfs.py, and a new cost in `costs.evaluate_call`. "Adding a rule" in
 docs/contributing.md has all the steps, here and elsewhere.

@@ -10,6 +10,7 @@ Under caps there is only one run, since the multipliers need time to settle.
 import math
 import time
 from collections.abc import Iterator
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from ..port.instance import Instance
 from ..port.plan import Plan
 from .budget import Budget
 from .cap_multipliers import CappedObjective
-from .costs import call_values, dot, infeasibility, mean_loss, quantities, total_value
+from .costs import call_values, dot, infeasibility, mean_loss, quantities, total_value, totals
 from .decoder import BATCH, Decoder
 from .genome import write_genome
 from .metropolis import Schedule, cool
@@ -35,6 +36,7 @@ FEWEST_RUN_MOVES = 1000  # in one run
 RESTART_NOISE = 0.3  # in the construction of each plan after the first
 OVERTIME = 1.02  # the share of the budget up to which the last crossover may go on
 LEAST_GAIN = 1e-6  # in units of the objective: a smaller gain is only rounding
+DESCENT_BATCH = 5  # moves in `descend`, after which it goes back to the incumbent if there are caps
 LARGE = 200  # vessels: a port with more is searched differently
 OVERLOADED = 3.0  # stays at berth: the mean wait from which a large port counts as overloaded
 OVERLOADED_SCALE = 0.1  # of the cost of waiting for one stay: the highest scale of the temperature there
@@ -147,6 +149,21 @@ class Annealing:
         while (used := self.progress()) < 1 and self.best_value > self.lower_bound:
             self._round(used)
             self.offer = self.incumbent()
+
+    def descend(self, start: Plan) -> None:
+        """In place of `begin` and `search`: spend the budget on moves that improve a plan which keeps the caps."""
+        objective, decoder = self.objective, self.decoder
+        decoder.decode(decoder.encode(start))
+        # A solver's plan may be over a limit by rounding.
+        objective.limits = np.maximum(objective.limits, objective.cap_weights @ totals(self.state) + 1e-9)
+        self._record()
+        decoder.aim(self.goal.weights)
+        aims = cycle([self.goal.weights, objective.relaxed(objective.multipliers)])
+        while self.progress() < 1 and self.best_value > self.lower_bound:
+            if self.goal.caps:  # the moves do not know the caps, and so may have broken one
+                self._return_to_best()
+                decoder.aim(next(aims))
+            self._walk(DESCENT_BATCH, 0.0)
 
     def _round(self, used: float) -> None:
         """One annealing run, which begins when this share of the budget is used."""

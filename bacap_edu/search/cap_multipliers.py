@@ -9,24 +9,27 @@ Fisher (1981) surveys Lagrangian relaxation. The rule that changes the multiplie
 
 import numpy as np
 
-from ..port.goal import WEIGHTS, Goal, Weights, cap_limit
+from ..port.goal import WEIGHTS, Goal, Weights
 from .costs import totals
 from .state import SolutionState
+from .tie_breaking import unit_value
 
-FIRST_MULTIPLIER = 0.1  # in units of the objective, for each unit of a capped objective
+FIRST_MULTIPLIER = (
+    0.1  # in units of the objective, for each dollar or kg of a capped objective; see `unit_value`
+)
 LEAST_MULTIPLIER, MOST_MULTIPLIER = 1e-9, 1e9
 
 
 class CappedObjective:
-    """A goal as arrays: the objective's five `weights`, and for each cap its `cap_weights`, limit and multiplier."""
+    """A goal as arrays: the objective's `weights`, and for each cap its `cap_weights`, limit and multiplier."""
 
     def __init__(self, goal: Goal) -> None:
         self.weights = np.array(goal.weights, float)
         self.cap_weights = np.array([WEIGHTS[name] for name in goal.caps], float).reshape(
             -1, len(self.weights)
         )
-        self.limits = np.array([cap_limit(cap) for cap in goal.caps.values()], float)
-        self.multipliers = np.full(len(goal.caps), FIRST_MULTIPLIER)
+        self.limits = np.array(list(goal.limits.values()), float)
+        self.multipliers = np.array([FIRST_MULTIPLIER * unit_value(name) for name in goal.caps], float)
 
     def relaxed(self, multipliers: np.ndarray) -> Weights:
         """The weights of the objective, plus those of the caps at these multipliers."""

@@ -1,6 +1,6 @@
 """What a solution costs. The totals change with each call, so no move has to evaluate the whole plan.
 
-Every objective is a weighted sum of five quantities, as in port/goal.py. That sum is the *value* of a call or a plan.
+Every objective is a weighted sum of seven quantities, as in port/goal.py. That sum is the *value* of a call or a plan.
 A vessel's *single-vessel bound* is the value of its best call in an empty port, and its *loss* is what its present
 call is worth above that bound.
 """
@@ -15,9 +15,10 @@ from ..port.fuel import best_voyage_h
 from ..port.goal import Weights
 from .state import EPS, SolutionState
 
-# Port cost in dollars, fuel at sea in kg, the engines' kWh, gas oil in port in kg, and low-sulphur fuel in kg.
-QUANTITIES = ("cost", "fuel", "kwh", "oil", "low_sulphur")
-Quantities = tuple[float, float, float, float, float]
+# Port cost in dollars, fuel at sea in kg, the engines' kWh, gas oil in port in kg, low-sulphur fuel in kg, and the
+# hours of waiting and of lateness.
+QUANTITIES = ("cost", "fuel", "kwh", "oil", "low_sulphur", "wait", "late")
+Quantities = tuple[float, float, float, float, float, float, float]
 
 _best_voyage_h = inlined(best_voyage_h)
 
@@ -45,7 +46,7 @@ def _stay_quantities(
     fuel = vessel["target_fuel"] if arrival == vessel["target_arrival"] else voyage_fuel(state, i, arrival)
     kwh = vessel["fixed_kwh"] + vessel["kw"] * (departure - arrival - shore_h)
     oil = vessel["anchor_oil"] * wait_h + vessel["berth_oil"] * (departure - start)
-    return cost, fuel, kwh, oil - vessel["engine_oil"] * shore_h, vessel["low_sulphur"] * fuel
+    return cost, fuel, kwh, oil - vessel["engine_oil"] * shore_h, vessel["low_sulphur"] * fuel, wait_h, late_h
 
 
 @inlined
@@ -54,7 +55,7 @@ def evaluate_call(state: SolutionState, i: int) -> None:
     vessel, call = state.vessels[i], state.calls[i]
     shore_power = state.quays[call["terminal"]]["shore_power"]
     stay = _stay_quantities(state, i, call["start"], call["departure"], shore_power)
-    time_cost, call["fuel"], call["kwh"], call["oil"], call["low_sulphur"] = stay
+    time_cost, call["fuel"], call["kwh"], call["oil"], call["low_sulphur"], call["wait"], call["late"] = stay
     distance = abs(call["position"] - vessel["preferred"])
     call["cost"] = time_cost + state.tariffs[i, call["terminal"]] + vessel["position_cost"] * distance
 
@@ -68,6 +69,8 @@ def add_to_totals(state: SolutionState, i: int, sign: float) -> None:
     scalars["kwh"] += sign * call["kwh"]
     scalars["oil"] += sign * call["oil"]
     scalars["low_sulphur"] += sign * call["low_sulphur"]
+    scalars["wait"] += sign * call["wait"]
+    scalars["late"] += sign * call["late"]
 
 
 @inlined
@@ -75,25 +78,27 @@ def reset_totals(state: SolutionState) -> None:
     """Set the totals to zero."""
     scalars = state.scalars[0]
     scalars["cost"] = scalars["fuel"] = scalars["kwh"] = scalars["oil"] = scalars["low_sulphur"] = 0.0
+    scalars["wait"] = scalars["late"] = 0.0
 
 
 @inlined
-def quantities(record: Any) -> Quantities:
+def quantities(row: Any) -> Quantities:
     """The quantities of a call or, given the state's scalars, their totals."""
-    return record["cost"], record["fuel"], record["kwh"], record["oil"], record["low_sulphur"]
+    return row["cost"], row["fuel"], row["kwh"], row["oil"], row["low_sulphur"], row["wait"], row["late"]
 
 
 @inlined
 def dot(w: Any, q: Quantities) -> float:
-    """The sum of five quantities `q` at the weights `w`, rounded just as `Weights.of` rounds it."""
-    return w[0] * q[0] + w[1] * q[1] + w[2] * q[2] + (w[3] * q[3] + w[4] * q[4])
+    """The sum of the quantities `q` at the weights `w`, rounded just as `Weights.of` rounds it."""
+    return w[0] * q[0] + w[1] * q[1] + w[2] * q[2] + (w[3] * q[3] + w[4] * q[4]) + (w[5] * q[5] + w[6] * q[6])
 
 
 @inlined
 def weighted(state: SolutionState, amounts: Quantities) -> float:
     """The value of these quantities at the state's weights."""
     row = state.scalars[0]
-    return dot((row["w_cost"], row["w_fuel"], row["w_kwh"], row["w_oil"], row["w_low_sulphur"]), amounts)
+    burnt = row["w_fuel"], row["w_kwh"], row["w_oil"], row["w_low_sulphur"]
+    return dot((row["w_cost"], *burnt, row["w_wait"], row["w_late"]), amounts)
 
 
 @inlined
@@ -125,7 +130,7 @@ def balanced_arrival(state: SolutionState, i: int, gain: float) -> float:
     vessel = state.vessels[i]
     if vessel["first_arrival"] == vessel["last_arrival"]:
         return vessel["last_arrival"]
-    per_kg = weighted(state, (0.0, 1.0, 0.0, 0.0, vessel["low_sulphur"]))
+    per_kg = weighted(state, (0.0, 1.0, 0.0, 0.0, vessel["low_sulphur"], 0.0, 0.0))
     hours = _best_voyage_h(vessel["c0"], vessel["c1m"], vessel["mu"], per_kg, gain)
     return min(max(vessel["sails"] + hours, vessel["first_arrival"]), vessel["last_arrival"])
 
@@ -147,16 +152,16 @@ def set_weights(state: SolutionState, weights: np.ndarray) -> None:
     its target or at its start, whichever is earlier. Its `lower_bound` is its single-vessel bound.
     """
     scalars = state.scalars[0]
-    cost, fuel, scalars["w_kwh"], scalars["w_oil"], scalars["w_low_sulphur"] = weights
-    scalars["w_cost"] = cost
+    cost, fuel, scalars["w_kwh"], scalars["w_oil"], scalars["w_low_sulphur"], wait, late = weights
+    scalars["w_cost"], scalars["w_wait"], scalars["w_late"] = cost, wait, late
     scalars["w_fuel"] = max(fuel, 1e-9 * cost)  # among equal plans, prefer less fuel
     reset_totals(state)
     for i in range(len(state.vessels)):
         vessel = state.vessels[i]
-        hour_at_anchor = weighted(state, (vessel["wait_cost"], 0.0, vessel["kw"], vessel["anchor_oil"], 0.0))
-        vessel["arrival_if_late"] = balanced_arrival(state, i, -cost * vessel["late_cost"])
+        hour_at_anchor = vessel["wait_cost"], 0.0, vessel["kw"], vessel["anchor_oil"], 0.0, 1.0, 0.0
+        vessel["arrival_if_late"] = balanced_arrival(state, i, -(cost * vessel["late_cost"] + late))
         vessel["arrival_if_free"] = balanced_arrival(state, i, 0.0)
-        vessel["target_arrival"] = balanced_arrival(state, i, hour_at_anchor)
+        vessel["target_arrival"] = balanced_arrival(state, i, weighted(state, hour_at_anchor))
         vessel["target_fuel"] = voyage_fuel(state, i, vessel["target_arrival"])
 
         hours, tariff = inf, inf
@@ -172,7 +177,7 @@ def set_weights(state: SolutionState, weights: np.ndarray) -> None:
 
 
 def totals(state: SolutionState) -> list[float]:
-    """The five quantities of the whole plan."""
+    """The quantities of the whole plan."""
     scalars = state.scalars[0]
     return [float(scalars[name]) for name in QUANTITIES]
 

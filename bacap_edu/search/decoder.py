@@ -9,13 +9,15 @@ The invariant is that the vessels placed so far keep the rules among themselves.
 decodes to itself, except that a vessel never stays longer than it must. So every optimum has a genome.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy import inf
 
 from ..port.goal import WEIGHTS, Weights, priced
 from ..port.infeasibility import infeasibility_reasons
 from ..port.instance import Instance
-from ..port.objectives import Prices
+from ..port.objectives import ALL_OBJECTIVES, OBJECTIVES, Prices
 from ..port.plan import Call, Plan
 from ..port.values import InputError, choice
 from ..port.vessel import ARRIVALS
@@ -235,17 +237,24 @@ class Decoder:
         write_genome(self.state, genome)
         return genome
 
-    def objectives(self) -> tuple[float, float, float]:
-        """The three objectives of the present plan.
+    def objectives(self, names: Sequence[str] = OBJECTIVES) -> tuple[float, ...]:
+        """The objectives of the present plan.
+
+        Parameters
+        ----------
+        names : sequence of str
+            Any of "cost", "fuel_kg", "emissions_kg", "co2_kg", "wait_h" and "late_h". The default is the first three.
 
         Returns
         -------
-        cost, fuel_kg, emissions_kg : float
-            The cost is in dollars.
+        tuple of float
+            A value for each name, in dollars, kg or hours.
         """
-        amounts = totals(self.state)
-        cost, fuel_kg = amounts[:2]
-        return cost, fuel_kg, WEIGHTS["emissions_kg"].of(*amounts)
+        amounts, values = totals(self.state), []
+        for name in (names,) if isinstance(names, str) else names:
+            choice("An objective", name, ALL_OBJECTIVES)
+            values.append(max(WEIGHTS[name].of(*amounts), 0.0))  # a running total can round to just below 0
+        return tuple(values)
 
     def plan(self) -> Plan:
         """The present plan.

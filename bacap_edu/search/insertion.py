@@ -151,7 +151,7 @@ def _delayed_start(state: SolutionState, i: int, start: float, latest: float) ->
     vessel = state.vessels[i]
     if min(latest, vessel["last_start"]) <= start + EPS:
         return start
-    hour_at_berth = weighted(state, (0.0, 0.0, vessel["kw"], vessel["berth_oil"], 0.0))
+    hour_at_berth = weighted(state, (0.0, 0.0, vessel["kw"], vessel["berth_oil"], 0.0, 0.0, 0.0))
     return max(start, open_until(state.entering, min(balanced_arrival(state, i, hour_at_berth), latest)))
 
 

@@ -4,6 +4,9 @@ Both improve plans by the moves of moves.py, which need one objective. So each i
 which turns the objectives into a weighted sum for its own moves. Each objective is first divided by its span on the
 present front, so that the weights do not depend on the units.
 
+A plan over a cap has a penalty on every objective. That is enough for the paper's three, whose extremes are near each
+other's. With any other objective, the moves are also drawn towards the caps by Lagrange multipliers.
+
 The first population is constructed greedily, and is not random. That is much of the lead that these two methods have
 over a textbook NSGA-II.
 """
@@ -25,11 +28,13 @@ from ..port.checker import check
 from ..port.fronts import traded, undominated
 from ..port.goal import WEIGHTS, Goal, Weights
 from ..port.instance import Instance
-from ..port.objectives import OBJECTIVES, evaluate
+from ..port.objectives import HOURS, OBJECTIVES, evaluate
 from ..port.plan import Plan
 from ..port.result import Result, Snapshot
 from ..port.values import whole
+from .cap_multipliers import CappedObjective
 from .decoder import Decoder
+from .tie_breaking import tie_weights, unit_value
 
 Progress = bool | Callable[[Snapshot], object]
 PENALTY = 1e6  # is added to every objective, for each unit over a cap
@@ -39,6 +44,8 @@ TRIES_PER_INDIVIDUAL = 4  # constructions, since some may not be feasible
 # The moves that improve the first plan for each objective: per vessel, and at most.
 EXTREME_MOVES, MOST_EXTREME_MOVES = 20, 2000
 CONSTRUCTION_NOISE = 0.3  # in the other plans of the first population
+# By which a cap's multiplier changes after each local search: in the first population, and later.
+FIRST_MULTIPLIER_FACTOR, MULTIPLIER_FACTOR = 2.0, 1.1
 
 
 class Fitness2(base.Fitness):
@@ -59,7 +66,9 @@ class Individual:
 
     genome: np.ndarray
     weights: np.ndarray  # the share of each traded objective in its own moves
-    point: tuple[float, float, float]  # cost, fuel and emissions
+    point: tuple[
+        float, ...
+    ]  # cost, fuel and emissions, and then any other objective that is traded or capped
     fitness: Any  # the traded objectives, with any penalty
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Individual":
@@ -86,11 +95,19 @@ class FrontSearch:
         self.rng = self.decoder.rng
         self.evaluations = 0
         self.history: list[Snapshot] = []
-        self.span = np.ones(len(self.names))  # of each objective, on the present front
+        self._unit_values = np.array([unit_value(name) for name in self.names])
+        self.span = 1 / self._unit_values  # of each objective, on the present front
         self._best: Sequence[Individual] = []  # the front comes from these, if the run ends now
         self._plan_s = 0.0  # how long it takes to make, score and check one plan
-        self._columns = [OBJECTIVES.index(name) for name in self.names]
-        self._caps = [(OBJECTIVES.index(name), cap) for name, cap in goal.caps.items()]
+        self._listed = tuple(
+            dict.fromkeys([*OBJECTIVES, *self.names, *goal.caps])
+        )  # in an individual's point
+        self._columns = [self._listed.index(name) for name in self.names]
+        self._caps = [(self._listed.index(name), cap) for name, cap in goal.caps.items()]
+        # What the moves minimise beside the traded objectives: the breaking of ties, and the caps at their multipliers.
+        ties = Weights(*tie_weights(instance)) if set(HOURS) & set(self.names) else Weights(0.0, 0.0, 0.0)
+        self._beside = CappedObjective(Goal(ties, caps={} if self._listed == OBJECTIVES else goal.caps))
+        self._added_weights = self._beside.relaxed(self._beside.multipliers)
         self._objective_weights = np.array([WEIGHTS[name] for name in self.names])
         self._fitness = Fitness2 if len(self.names) == 2 else Fitness3
 
@@ -119,16 +136,24 @@ class FrontSearch:
         moves = int(max(0, min(moves, self.budget - self.evaluations)))
         self.evaluations += moves
         self._aim(weights)
-        scale = self.span.max() / len(self.instance.vessels)
-        return self.individual(weights) if self.decoder.walk(moves, temperature * scale) else None
+        scale = self._widest_span() / len(self.instance.vessels)
+        if not self.decoder.walk(moves, temperature * scale):
+            return None
+        if len(self._beside.limits):
+            factor = MULTIPLIER_FACTOR if self.history else FIRST_MULTIPLIER_FACTOR
+            self._added_weights = self._beside.adjust(self.decoder.state, factor)
+        return self.individual(weights)
+
+    def _widest_span(self) -> float:
+        return (self.span * self._unit_values).max()
 
     def _aim(self, weights: np.ndarray) -> None:
-        scaled = weights * self.span.max() / self.span
-        self.decoder.aim(Weights(*(scaled @ self._objective_weights)))
+        scaled = weights * self._widest_span() / self.span
+        self.decoder.aim(Weights(*(scaled @ self._objective_weights + self._added_weights)))
 
     def individual(self, weights: np.ndarray) -> Individual:
         """The present plan, as an individual with these weights."""
-        point = self.decoder.objectives()
+        point = self.decoder.objectives(self._listed)
         penalty = PENALTY * sum(max(0.0, point[k] - cap) for k, cap in self._caps)
         fitness = self._fitness(tuple(round(point[k] + penalty, 4) for k in self._columns))
         return Individual(self.decoder.genome(), weights, point, fitness)

@@ -45,7 +45,7 @@ def set_charges(state: SolutionState, i: int, terminal: int) -> float:
     """
     vessel, least = state.vessels[i], inf
     shore_h = vessel["shore_power"] * state.modes[i, vessel["modes"] - 1]["hours"]
-    shore_saving = shore_h * weighted(state, (0.0, 0.0, vessel["kw"], vessel["engine_oil"], 0.0))
+    shore_saving = shore_h * weighted(state, (0.0, 0.0, vessel["kw"], vessel["engine_oil"], 0.0, 0.0, 0.0))
     for k in range(len(state.quays)):
         quay = state.quays[k]
         has_room = quay["cargo"] + vessel["teu"] <= quay["max_teu"] + EPS

@@ -26,12 +26,14 @@ from .budget import Budget
 from .decoder import BATCH, Decoder
 from .fix_and_optimise import WindowSolver
 from .reheating import Reheating
+from .tie_breaking import search_goal, tie_broken
 
 # The default budget, for a search that is given neither evaluations nor a time limit:
 MOVES_PER_VESSEL = 2000  # evaluations, for each vessel up to LARGE
 MOST_EFFORT = 1.2e8  # a further limit in a large port, where moves are slow; see `Budget`
 HOPPING_MOVES = 300_000  # evaluations, for basin hopping
 
+SAME_VALUE = 1e-6  # in units of the objective: plans that differ by less are tied
 PARTNERS_SHARE = 0.98  # of the time limit; the rest is for crossing the partner's plan with the main one
 PARTNERS_SEED = 2**40  # is added to the seed, to give a seed that no user is likely to choose
 ONE_SHIP = Instance("warm-up", Port([Terminal("Quay", 1)], 1), [Vessel("Ship", 1, 0, {1: 1})])
@@ -140,12 +142,21 @@ def anneal(
             main.cross_with(main.partner.offer)
     except KeyboardInterrupt:
         stopping.request_stop()
-    return _result(instance, goal, main, start)
+    return _result(instance, goal, main, start, SAME_VALUE if goal.minimises_hours else 0.0)
+
+
+def break_ties(instance: Instance, goal: Goal, seconds: float, seed: int, moves: int, start: Plan) -> Plan:
+    """A plan that is as good as `start` for the goal, with as low a priced total as so many moves can find."""
+    descent = Annealing(instance, tie_broken(instance, goal), seed, Budget(seconds, moves))
+    descent.descend(start)
+    plans = _result(instance, goal, descent, start, SAME_VALUE).plans
+    return plans[0] if plans else start
 
 
 def _new_search(
     instance: Instance, goal: Goal, seed: int, budget: Budget, window_solver: WindowSolver | None
 ) -> Annealing:
+    goal = search_goal(instance, goal)
     if _suits_hopping(instance, goal):
         return BasinHopping(instance, goal, seed, budget)
     if window_solver and budget.evaluations == math.inf and len(instance.vessels) <= LARGE:
@@ -153,8 +164,8 @@ def _new_search(
     return Annealing(instance, goal, seed, budget)
 
 
-def _result(instance: Instance, goal: Goal, done: Annealing, start: Plan | None) -> Result:
-    """The better of the search's plan and the user's, as the checker and the evaluator judge them."""
+def _result(instance: Instance, goal: Goal, done: Annealing, start: Plan | None, tie: float) -> Result:
+    """The search's plan, unless the checker and the evaluator find the user's better by more than `tie`."""
     plans = [plan for plan in (done.best_plan(), start) if plan is not None and goal.admits(instance, plan)]
     if not plans:
         message = (
@@ -162,7 +173,7 @@ def _result(instance: Instance, goal: Goal, done: Annealing, start: Plan | None)
             "The methods cat and vat can tell whether one exists."
         )
         return Result(instance, "search", "unknown", goal=goal, message=message, evaluations=done.evaluations)
-    best = min(plans, key=lambda plan: goal.value(evaluate(instance, plan)))
+    best = min(plans, key=lambda plan: goal.value(evaluate(instance, plan)) + tie * (plan is start))
     if best is start:  # its calls may be in any order
         best = Plan([best[vessel.name] for vessel in instance.vessels])
     return Result(instance, "search", "feasible", [best], goal, evaluations=done.evaluations)

@@ -19,7 +19,8 @@ from .state import SolutionState
 def hourly_costs(state: SolutionState, weights: Weights) -> np.ndarray:
     """The value of an hour that each vessel spends at anchor, when it is already late."""
     vessels = state.vessels
-    return weights.of(vessels["wait_cost"] + vessels["late_cost"], 0.0, vessels["kw"], vessels["anchor_oil"])
+    cost = vessels["wait_cost"] + vessels["late_cost"]
+    return weights.of(cost, 0.0, vessels["kw"], vessels["anchor_oil"], wait_h=1.0, late_h=1.0)
 
 
 def smiths_turns(state: SolutionState, weights: Weights, port: Port) -> np.ndarray:

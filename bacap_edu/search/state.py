@@ -49,14 +49,14 @@ QUAY = record_of(
 )
 CLOSURE = record_of("from_m to_m from_h to_h")
 CALL = record_of(
-    "start departure position cost fuel kwh oil low_sulphur",
+    "start departure position cost fuel kwh oil low_sulphur wait late",
     "placed terminal mode cranes "
     "left_chain right_chain queued "  # see crane_chains.py
     "logged",  # 1 if it is in the undo log
 )
 SCALARS = record_of(
-    "w_cost w_fuel w_kwh w_oil w_low_sulphur "  # the weights of the five quantities; see costs.py
-    "cost fuel kwh oil low_sulphur "  # their totals over the placed vessels
+    "w_cost w_fuel w_kwh w_oil w_low_sulphur w_wait w_late "  # the weights of the quantities; see costs.py
+    "cost fuel kwh oil low_sulphur wait late "  # their totals over the placed vessels
     "longest_stay",  # no placed vessel stays longer
     "cranes rail variable_arrivals "  # the port's cranes; 1 if they share a rail; 1 if any arrival can change
     "placed logged queued focus "  # the lengths in use of `by_start`, `undo_log`, the CHAIN_QUEUE and `focus`

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..port.goal import Goal, priced
-from ..port.objectives import Prices
+from ..port.objectives import HOURS, Prices
 from ..port.plan import Plan
 from ..port.result import Result
 from ..port.values import InputError
@@ -150,7 +150,7 @@ def shared_axes(fronts: Mapping[str, Front], axes_from: Sequence[Front] = ()) ->
     setting_axes = [points(front) for front in axes_from] or list(arrays.values())
     best = moocore.filter_dominated(np.vstack(setting_axes))
     ideal, span = best.min(axis=0), np.ptp(best, axis=0)
-    is_flat = span <= 1e-6 * np.abs(ideal) + 1e-9  # such an axis is scaled by its value instead
+    is_flat = span <= 1e-6 * np.abs(ideal) + 1e-5  # but for rounding; it is scaled by its value instead
     span = np.where(is_flat, np.maximum(np.abs(ideal), 1.0), span)
     return {name: (array - ideal) / span for name, array in arrays.items()}
 
@@ -213,7 +213,8 @@ def pick(front: Result, *, prices: Prices | None = None, caps: Mapping[str, floa
     prices : Prices, optional
         The prices of fuel and CO2 ($ a tonne) at which to compare the plans.
     caps : mapping of str to float, optional
-        Upper bounds on objectives, such as `{"cost": 5000}`. Only plans within them count.
+        Upper bounds on objectives, such as `{"cost": 5000, "late_h": 0}`. Only plans within them count. They need
+        not be objectives of the front.
 
     Returns
     -------
@@ -230,7 +231,7 @@ def pick(front: Result, *, prices: Prices | None = None, caps: Mapping[str, floa
     allowed = [n for n, score in enumerate(front.scores) if goal.within_caps(score)]
     if not allowed:
         least = {name: min(getattr(score, name) for score in front.scores) for name in goal.caps}
-        listed = ", ".join(f"{name} {value:,.0f}" for name, value in least.items())
+        listed = ", ".join(f"{name} {value:,.{2 if name in HOURS else 0}f}" for name, value in least.items())
         raise InputError(
             f"No plan on this front satisfies all the caps. The lowest values on the front are: {listed}"
         )

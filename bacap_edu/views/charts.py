@@ -12,15 +12,19 @@ from ..drawing.shapes import CLASS_COLOURS, DRIVERS_TITLE, Row, driver_bars
 from ..port.fuel import CLASS_LAWS, FuelLaw
 from ..port.objectives import Score
 from ..port.result import Result
+from ..port.values import choice
 
 Span = Sequence[float] | None  # the two ends of an axis, or None to fit it to the data
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ["#0072B2", "#D55E00", "#333333", "#CC79A7", "#009E73", "#E69F00", "#56B4E9", "#999999"]
-# For each objective, the title of its axis, and how many dollars or kg make one unit there.
+# For each objective, the title of its axis, and how many dollars, kg or hours make one unit there.
 OBJECTIVE_AXES = {
     "cost": ("Port cost (USD)", 1),
     "fuel_kg": ("Fuel (t)", 1000),
     "emissions_kg": ("Emissions (t)", 1000),
+    "co2_kg": ("CO2 (t)", 1000),
+    "wait_h": ("Waiting (h)", 1),
+    "late_h": ("Lateness (h)", 1),
 }
 PLAN_TOOLTIP: dict[str, Any] = {"field": "plan", "title": "Plan", "type": "nominal"}  # marks a layer of plans
 FRONT_SHAPES = ["circle", "cross", "diamond", "triangle", "square"]
@@ -222,13 +226,13 @@ def front_chart(
     Parameters
     ----------
     fronts : mapping of str to Result or to rows of (float, float)
-        The fronts, by name. A row holds the two objectives, in dollars or kg.
-    x, y : {"cost", "fuel_kg", "emissions_kg"}
+        The fronts, by name. A row holds the two objectives, in dollars, kg or hours.
+    x, y : {"cost", "fuel_kg", "emissions_kg", "co2_kg", "wait_h", "late_h"}
         The objectives on the two axes.
     chosen : int, optional
         The number of a plan to mark with a ring.
     x_span, y_span : (float, float), optional
-        The ends of the axes, in dollars or kg.
+        The ends of the axes, in dollars, kg or hours.
     title : str
         The words above the chart.
 
@@ -236,6 +240,8 @@ def front_chart(
     -------
     altair.LayerChart
     """
+    choice("x", x, OBJECTIVE_AXES)
+    choice("y", y, OBJECTIVE_AXES)
     x_title, x_unit = OBJECTIVE_AXES[x]
     y_title, y_unit = OBJECTIVE_AXES[y]
     rows = []
@@ -263,7 +269,7 @@ def front_chart(
             shape=alt.Shape("series:N", scale=alt.Scale(domain=list(fronts), range=FRONT_SHAPES), title=None),
             tooltip=[
                 alt.Tooltip(**PLAN_TOOLTIP),
-                alt.Tooltip("x:Q", title=x_title, format=",.0f"),
+                alt.Tooltip("x:Q", title=x_title, format=",.0f" if x == "cost" else ",.1f"),
                 alt.Tooltip("y:Q", title=y_title, format=",.1f"),
             ],
         )
