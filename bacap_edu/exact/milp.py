@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from pulp import lpSum
 
-from ..port.goal import WEIGHTS, Goal, cap_limit
+from ..port.goal import WEIGHTS, Goal
 from ..port.instance import Instance
 from . import milp_rules as rules
 from .milp_variables import Expression, FuelCurve, Program, VesselVariables
@@ -58,9 +58,11 @@ class BerthModel(Program):
             rules.cranes_within_pool(self, port, calls, before)
 
     def _add_objective(self) -> None:
-        """The objective and each cap are weighted sums of the same five quantities (port/goal.py)."""
+        """The objective and each cap are weighted sums of the same seven quantities (port/goal.py)."""
         calls = self.calls
-        cost = lpSum(port_cost(self, call) for call in calls)
+        counts_lateness = bool(self.goal.weights.late) or "late_h" in self.goal.caps
+        costs, lateness = zip(*(port_cost(self, call, counts_lateness) for call in calls), strict=True)
+        hours = lpSum(call.start - call.arrival for call in calls), lpSum(lateness)
         fuels_kg = [voyage_fuel_kg(self, call) for call in calls]
         self.fuel_kg = lpSum(fuels_kg)
         low_sulphur_kg = lpSum(kg for kg, call in zip(fuels_kg, calls, strict=True) if call.vessel.machinery)
@@ -68,18 +70,24 @@ class BerthModel(Program):
         port_kwh = lpSum(kwh for kwh, _ in in_port)
         gas_oil_kg = lpSum(kg for _, kg in in_port)
 
-        quantities = cost, self.fuel_kg, port_kwh, gas_oil_kg, low_sulphur_kg
-        for name, cap in self.goal.caps.items():
-            self.add(WEIGHTS[name].of(*quantities) <= cap_limit(cap))
+        quantities = lpSum(costs), self.fuel_kg, port_kwh, gas_oil_kg, low_sulphur_kg, *hours
+        for name, limit in self.goal.limits.items():
+            self.add(WEIGHTS[name].of(*quantities) <= limit)
         self.objective = self.goal.weights.of(*quantities)
 
 
-def port_cost(program: Program, call: VesselVariables) -> Expression:
-    """(5): the dollars for waiting, the tariff, tardiness, and the distance from the preferred position."""
+def port_cost(
+    program: Program, call: VesselVariables, counts_lateness: bool
+) -> tuple[Expression, Expression]:
+    """(5): the dollars for waiting, the tariff, tardiness, and the distance from the preferred position.
+
+    Also the hours of tardiness. Those of a vessel that pays nothing for them are left out unless `counts_lateness`.
+    """
     vessel, allowed = call.vessel, call.range
     tariff = sum(vessel.tariffs.get(name, 0) * x for name, x in call.at_terminal.items())
     cost = vessel.wait_cost * (call.start - call.arrival) + tariff
-    if vessel.late_cost and vessel.due_h < allowed.last_departure:
+    late_h: Expression = 0
+    if (vessel.late_cost or counts_lateness) and vessel.due_h < allowed.last_departure:
         late_h = program.variable(0, None)
         program.add(late_h >= call.departure - vessel.due_h)
         # A valid inequality: with each crane count, it is at least as late as it would be after its first start.
@@ -94,7 +102,7 @@ def port_cost(program: Program, call: VesselVariables) -> Expression:
         program.add(away_m >= call.position - vessel.preferred_m)
         program.add(away_m >= vessel.preferred_m - call.position)
         cost += vessel.position_cost * away_m
-    return cost
+    return cost, late_h
 
 
 def voyage_fuel_kg(program: Program, call: VesselVariables) -> Expression:
