@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from . import tables
 from .checker import check
-from .goal import Goal, checked_bound
+from .goal import ABSOLUTE_GAP, Goal, checked_bound
 from .instance import Instance
-from .objectives import OBJECTIVES, Score, evaluate
+from .objectives import ALL_OBJECTIVES, OBJECTIVES, Score, evaluate
 from .plan import Plan
 from .values import interruption
 
@@ -28,7 +28,10 @@ STATUS_WORDS = {
 
 @dataclass(frozen=True)
 class Snapshot:
-    """A search's state after so many evaluations: its best points so far, as (cost, fuel, emissions)."""
+    """A search's state after so many evaluations: its best points so far.
+
+    A point is (cost, fuel, emissions), followed by any other objective of the front, and any other that has a cap.
+    """
 
     evaluations: int
     seconds: float
@@ -138,7 +141,7 @@ class Result:
         """The share of `objective` that a better plan could still save; None without a plan and a bound."""
         if self.bound is None or not self.plans:
             return None
-        return (self.objective - self.bound) / max(abs(self.objective), 1e-9)
+        return (self.objective - self.bound) / self.objective if self.objective > ABSOLUTE_GAP else 0.0
 
     @property
     def _best(self) -> int:
@@ -148,9 +151,11 @@ class Result:
 
     def to_frame(self) -> pd.DataFrame:
         """For one plan, a row for each call. For a front, a row for each plan."""
+        asked = [name for name in ALL_OBJECTIVES if name in self.objectives or self.goal.involves(name)]
+        further = [name for name in asked if name not in OBJECTIVES]
         if self.objectives or not self.plans:
             return tables.frame(
-                {"plan": n, **_objectives(score), "proven": proven}
+                {"plan": n, **_objectives(score, *further), "proven": proven}
                 for n, (score, proven) in enumerate(zip(self.scores, self.proven, strict=True))
             )
         vessels = {v.name: v for v in self.instance.vessels}
@@ -161,7 +166,7 @@ class Result:
                 "speed_kn": vessels[call.vessel].speed_kn(call.arrival_h) or None,
                 **{
                     name: getattr(accounts[call.vessel], name)
-                    for name in ("wait_h", "late_h", "cost", "fuel_kg")
+                    for name in ("wait_h", "late_h", "cost", "fuel_kg", *further)
                 },
             }
             for call in self.plan
@@ -194,9 +199,12 @@ class Result:
         if self.plans and self.objectives:
             lines.append(f"{len(self.plans)} plans on the front of {', '.join(self.objectives)}")
         elif self.plans:
-            lines.append(f"{self.score!r}, waiting {self.score.wait_h:,.1f} h")
-            proof = "" if self.gap is None else f", bound {self.bound:,.0f}, gap {self.gap:.2%}"
-            lines.append(f"objective {self.objective:,.0f}{proof}")
+            score, digits = self.score, 2 if self.goal.minimises_hours else 0
+            co2 = f", CO2 {score.co2_kg / 1000:,.1f} t" if self.goal.involves("co2_kg") else ""
+            late = f", lateness {score.late_h:,.1f} h" if self.goal.involves("late_h") else ""
+            lines.append(f"{score!r}{co2}, waiting {score.wait_h:,.1f} h{late}")
+            proof = "" if self.gap is None else f", bound {self.bound:,.{digits}f}, gap {self.gap:.2%}"
+            lines.append(f"objective {self.objective:,.{digits}f}{proof}")
         return "\n".join([*lines, self.message]).strip()
 
     def __repr__(self) -> str:
@@ -224,5 +232,5 @@ def plan_data(plan: Plan, score: Score) -> dict[str, Any]:
     }
 
 
-def _objectives(score: Score) -> dict[str, float]:
-    return {name: getattr(score, name) for name in OBJECTIVES}
+def _objectives(score: Score, *further: str) -> dict[str, float]:
+    return {name: getattr(score, name) for name in (*OBJECTIVES, *further)}
