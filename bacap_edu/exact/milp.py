@@ -61,8 +61,8 @@ class BerthModel(Program):
         """The objective and each cap are weighted sums of the same seven quantities (port/goal.py)."""
         calls = self.calls
         counts_lateness = bool(self.goal.weights.late) or "late_h" in self.goal.caps
-        costs, lateness = zip(*(port_cost(self, call, counts_lateness) for call in calls), strict=True)
-        hours = lpSum(call.start - call.arrival for call in calls), lpSum(lateness)
+        cost = lpSum(port_cost(self, call, counts_lateness) for call in calls)
+        hours = lpSum(call.start - call.arrival for call in calls), lpSum(call.late_h for call in calls)
         fuels_kg = [voyage_fuel_kg(self, call) for call in calls]
         self.fuel_kg = lpSum(fuels_kg)
         low_sulphur_kg = lpSum(kg for kg, call in zip(fuels_kg, calls, strict=True) if call.vessel.machinery)
@@ -70,23 +70,20 @@ class BerthModel(Program):
         port_kwh = lpSum(kwh for kwh, _ in in_port)
         gas_oil_kg = lpSum(kg for _, kg in in_port)
 
-        quantities = lpSum(costs), self.fuel_kg, port_kwh, gas_oil_kg, low_sulphur_kg, *hours
+        quantities = cost, self.fuel_kg, port_kwh, gas_oil_kg, low_sulphur_kg, *hours
         for name, limit in self.goal.limits.items():
             self.add(WEIGHTS[name].of(*quantities) <= limit)
         self.objective = self.goal.weights.of(*quantities)
 
 
-def port_cost(
-    program: Program, call: VesselVariables, counts_lateness: bool
-) -> tuple[Expression, Expression]:
+def port_cost(program: Program, call: VesselVariables, counts_lateness: bool = False) -> Expression:
     """(5): the dollars for waiting, the tariff, tardiness, and the distance from the preferred position.
 
-    Also the hours of tardiness. Those of a vessel that pays nothing for them are left out unless `counts_lateness`.
+    It sets `call.late_h`. For a vessel that pays nothing for tardiness, that stays 0 unless `counts_lateness`.
     """
     vessel, allowed = call.vessel, call.range
     tariff = sum(vessel.tariffs.get(name, 0) * x for name, x in call.at_terminal.items())
     cost = vessel.wait_cost * (call.start - call.arrival) + tariff
-    late_h: Expression = 0
     if (vessel.late_cost or counts_lateness) and vessel.due_h < allowed.last_departure:
         late_h = program.variable(0, None)
         program.add(late_h >= call.departure - vessel.due_h)
@@ -97,12 +94,13 @@ def port_cost(
         )
         program.add(late_h >= least_late_h)
         cost += vessel.late_cost * late_h
+        call.late_h = late_h
     if vessel.position_cost:
         away_m = program.variable(0, None)
         program.add(away_m >= call.position - vessel.preferred_m)
         program.add(away_m >= vessel.preferred_m - call.position)
         cost += vessel.position_cost * away_m
-    return cost, late_h
+    return cost
 
 
 def voyage_fuel_kg(program: Program, call: VesselVariables) -> Expression:

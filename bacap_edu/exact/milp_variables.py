@@ -99,6 +99,7 @@ class VesselVariables:
         if self.may_wait_at_berth:
             self.departure = program.variable(allowed.first_start, allowed.last_departure)
         self.cranes_to_left: Expression = 0  # c: on a rail, `cranes_fit_on_rail` makes it a variable
+        self.late_h: Expression = 0  # `port_cost` makes it a variable, where it counts
 
     @property
     def fewest_cranes(self) -> int:
