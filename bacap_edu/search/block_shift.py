@@ -132,6 +132,10 @@ def _best_shift(state: SolutionState, size: int, furthest: float) -> float:
             near = middle
         else:
             far = middle
+    # The best shift is often where waiting or lateness just reaches 0. Stopping short of it would break a cap of 0.
+    counts_hours = state.scalars[0]["w_wait"] > 0 or state.scalars[0]["w_late"] > 0
+    if counts_hours and _block_value(state, size, far) < _block_value(state, size, near):
+        return far
     return near
 
 

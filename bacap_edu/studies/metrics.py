@@ -15,6 +15,7 @@ from ..port.values import InputError
 
 Front = Result | ArrayLike
 REFERENCE_POINT = 1.1  # hypervolume's reference point, on each shared axis
+ROUNDING = 1e-5  # a solver may return this much waiting or lateness in place of 0
 HIGHER_IS_BETTER = {
     "hypervolume": True,
     "igd": False,
@@ -120,11 +121,11 @@ def ras(front: Front) -> float:
     -------
     float
         The mean over the points of sum((f - F) / F), where F is a point's smallest objective value. It has no unit,
-        and is NaN unless every F is above 0.
+        and is NaN if any F is 0 but for rounding, as waiting and lateness often are.
     """
     array = points(front)
     least = array.min(axis=1, keepdims=True)
-    return float(((array - least) / least).sum(axis=1).mean()) if (least > 0).all() else float("nan")
+    return float(((array - least) / least).sum(axis=1).mean()) if (least > ROUNDING).all() else float("nan")
 
 
 def shared_axes(fronts: Mapping[str, Front], axes_from: Sequence[Front] = ()) -> dict[str, np.ndarray]:
@@ -150,7 +151,7 @@ def shared_axes(fronts: Mapping[str, Front], axes_from: Sequence[Front] = ()) ->
     setting_axes = [points(front) for front in axes_from] or list(arrays.values())
     best = moocore.filter_dominated(np.vstack(setting_axes))
     ideal, span = best.min(axis=0), np.ptp(best, axis=0)
-    is_flat = span <= 1e-6 * np.abs(ideal) + 1e-5  # but for rounding; it is scaled by its value instead
+    is_flat = span <= 1e-6 * np.abs(ideal) + ROUNDING  # such an axis is scaled by its value instead
     span = np.where(is_flat, np.maximum(np.abs(ideal), 1.0), span)
     return {name: (array - ideal) / span for name, array in arrays.items()}
 
