@@ -15,9 +15,9 @@ SEEDS = [personal_seed("a secret", f"s{n:03}", "any") for n in range(1, 201)]
 
 
 def marks_for(name):
-    """A test of an assignment goes to the worker that has run it. Only `fuel` is quick."""
+    """A test of an assignment goes to the worker that has run it. Only `fuel` and `port` are quick."""
     group = pytest.mark.xdist_group(f"assignment-{name}")
-    return [group] if name == "fuel" else [group, pytest.mark.slow]
+    return [group] if name in ("fuel", "port") else [group, pytest.mark.slow]
 
 
 @cache

@@ -27,4 +27,11 @@ EQUIVALENT = {
     },
     ("fronts", "moves"): {"the question does not ask for any order": [r"^sorted\(neighbours"]},
     ("fronts", "search"): {"the archive may be explored in any order": [r"^-1 => -0"]},
+    ("port", "robust"): {
+        ROUNDED: [r"^cost = 0 => cost = -?1", r"=> worst >= cost [+-] 1", r"'worst', cat='Integer'"]
+    },
+    ("port", "proof"): {
+        ROUNDED: [r"^\[0\] => \[1\]"],
+        "every slot after the end of the list has the price 0": [r"=> max\(occupying\) \+ 2"],
+    },
 }

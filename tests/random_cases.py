@@ -2,6 +2,7 @@
 
 import math
 from random import Random
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -23,6 +24,15 @@ def some(make, least=1, most=6):
 def law():
     mu = quarter(2.5, 4.5)
     return FuelLaw(quarter(100, 700), 400 / quarter(12, 18) ** mu, mu)
+
+
+def ship():
+    """A ship of the assignment `port`. It burns more than c0 at anchor, so a lower speed always saves fuel."""
+    times = {"eta_h": quarter(), "handling_h": quarter(1), "overrun_h": quarter(0, 6)}
+    speeds = {"speed_kn": quarter(12, 22), "lowest_kn": quarter(8, 12)}
+    return SimpleNamespace(
+        **times, **speeds, wait_cost=quarter(0, 900), anchor_kg=quarter(700, 900), law=law()
+    )
 
 
 def span():
@@ -137,4 +147,11 @@ RANDOM_CASE = {
     "best_in_current": lambda: (law(), quarter(-4, 4), quarter(8, 15), quarter(16, 25)),
     "coverage": lambda: tuple(some(lambda: (quarter(0, 1), quarter(0, 1))) for _ in "ab"),
     "insertions": lambda: (tuple(rng.sample(range(7), rng.randint(1, 6))),),
+    "saved_kg": lambda: (ship(), quarter(), quarter(1, 48)),
+    "worst_cost": lambda: (
+        [ship() for _ in range(4)],
+        sorted(some(lambda: quarter(12, 40), 4, 4)),
+        rng.randint(0, 4),
+    ),
+    "lagrangian_bound": lambda: (some(ship), some(lambda: quarter(0, 900), 0, 20)),
 }

@@ -4,7 +4,7 @@ import statistics
 from itertools import combinations, pairwise, permutations
 
 import pytest
-from assignments import SEEDS, answered, cells, complaints, failures, marks_for, passed
+from assignments import READY_ASSIGNMENTS, SEEDS, answered, cells, complaints, failures, marks_for, passed
 
 from bacap_edu import Call, Plan, check, evaluate, launch, solve
 from bacap_edu.teaching import personal_instance
@@ -20,6 +20,15 @@ PERSONAL = {
         "personal-queue": "queue_total",
     },
     "fronts": {"personal-front": "my_front", "personal-price": "dollars_per_tonne"},
+    "port": {
+        "personal-first-come": "first_come_t",
+        "personal-optimised": "optimised_t",
+        "personal-notice": "half_notice_h",
+        "robust-cost": "robust_cost",
+        "robust-plan": "robust_starts",
+        "proof-value": "lp_bound",
+        "proof-prices": "my_prices",
+    },
 }
 
 
@@ -107,6 +116,9 @@ def test_two_speed_limits_save_a_tenth_of_the_fuel_and_the_answer_is_the_higher(
         assert len(crossings) == 2 and names["cap_kn"] == pytest.approx(crossings[1], abs=0.1)
 
 
+SAVINGS = {"personal-first-come", "personal-optimised", "personal-notice"}
+ROBUST = {"robust-cost", "robust-plan"}
+PROOF = {"proof-value", "proof-prices"}
 TYPICAL_MISTAKES = [
     ("fuel", "min(max(speed, slowest), fastest)", "speed", {"current-limits"}),
     ("fuel", "u1 = cp.Variable()", "return [q >= a**-1.5]", {"chain-cones"}),
@@ -128,6 +140,14 @@ TYPICAL_MISTAKES = [
     ("fronts", "neighbours.discard(order)", "pass", {"moves-once"}),
     ("fronts", "in insertions(current):", "in insertions(current)[::3]:", {"search-best"}),
     ("fronts", "in insertions(current):", "in permutations(current):", {"search-good", "search-best"}),
+    ("port", "miles / ship.lowest_kn)", "999)", {"saved-limit", *SAVINGS}),
+    ("port", "at_sea + at_anchor", "at_sea", {"saved-free", "saved-limit", *SAVINGS}),
+    ("port", "key=waiting_cost", "key=lambda order: [s.handling_h for s in order]", {"personal-optimised"}),
+    ("port", "combinations(range(len(ships)), count)", "zip(range(len(ships)))", {"worst-many", *ROBUST}),
+    ("port", "problem += worst >= cost", "problem += worst >= cost * (n == 0)", ROBUST),
+    ("port", "max(first_slot, len(prices))", "len(prices) - 1", {"bound-edges"}),
+    ("port", "range(t, t + int(ship.handling_h))", "range(t, t + int(ship.handling_h) + 1)", PROOF),
+    ("port", "abs(problem.get", "(problem.get", {"proof-prices"}),
 ]
 
 
@@ -205,6 +225,31 @@ def add_pilot(problem, start, gap_h):
         problem += start[j] >= start[i] + gap_h - 1000 * (1 - before[i, j])
         problem += before[i, j] + before[j, i] == 1
 """
+# The variables are the buffers and the knock-on delays, and not the starts. The result is an array.
+ROBUST_IN_CVXPY = """
+import cvxpy as cp
+
+buffer, costs = cp.Variable(6, nonneg=True), []
+starts = [ships[0].eta_h + buffer[0]]
+for i in range(1, 6):
+    starts.append(starts[-1] + ships[i - 1].handling_h + buffer[i])
+for hours in scenarios(ships, 2):
+    cost = delay = 0
+    for i, ship in enumerate(ships):
+        delay = cp.pos(delay - buffer[i])
+        cost += ship.wait_cost * (starts[i] - ship.eta_h) + (ship.wait_cost + KNOCK_ON_PRICE) * delay
+        delay += hours[i] - ship.handling_h
+    costs.append(cost)
+after_eta = [start >= ship.eta_h for start, ship in zip(starts, ships)]
+robust_cost = cp.Problem(cp.Minimize(cp.maximum(*costs)), after_eta).solve(solver=cp.CLARABEL)
+robust_starts = cp.hstack(starts).value
+"""
+SIX_FIGURES = """
+for name in "first_come_t", "optimised_t", "half_notice_h", "robust_cost", "lp_bound":
+    globals()[name] = float(f"{globals()[name]:.6g}")
+robust_starts = tuple(float(f"{start:.6g}") for start in robust_starts)
+my_prices = pd.Series([float(f"{price:.6g}") for price in my_prices] + [-1e-9] * 50)
+"""
 CAT = cells("modelling")["cat"].source.partition("### BEGIN SOLUTION")[2]
 LEGS_TESTS = "legs-deadline", "legs-limits"
 RIGHT_FORMS = {
@@ -218,6 +263,8 @@ RIGHT_FORMS = {
     "cat-line-deleted": ("modelling", CAT.replace("problem += before[i, j] +", "# "), ["cat-both"]),
     "cat-smallest-m": ("modelling", CAT.replace("2 * quay_m", "quay_m"), ["cat-both"]),
     "pilot-two-binaries": ("modelling", PILOT_WITH_TWO_BINARIES, ["pilot-safe", "pilot-best"]),
+    "robust-in-cvxpy": ("port", ROBUST_IN_CVXPY, sorted(ROBUST)),
+    "six-figures": ("port", SIX_FIGURES, list(PERSONAL["port"])),
 }
 
 
@@ -237,6 +284,17 @@ MESSAGES = [
     ("fronts", "def insertions(order): return []", "moves-all", "(0, 2, 1, 3) is a neighbour"),
     ("fronts", "insertions = permutations", "moves-all", "is not a neighbour of (3, 0, 2, 1)"),
     ("fronts", "insertions = lambda order, f=insertions: 2 * f(order)", "moves-once", "more than once"),
+    ("port", "first_come_t *= 1000", "personal-first-come", "Give it in tonnes"),
+    ("port", "optimised_t = first_come_t", "personal-optimised", "is too high"),
+    ("port", "robust_starts = planned", "robust-plan", "must be a list of numbers"),
+    ("port", "robust_starts = [float('nan')] * 6", "robust-plan", "must be a list of numbers"),
+    ("port", "robust_starts = robust_starts[1:]", "robust-plan", "must have 6 numbers, not 5"),
+    ("port", "robust_starts = [0] * 6", "robust-plan", "Avocet is planned to start before its ETA"),
+    ("port", "robust_starts = [s.eta_h for s in ships]", "robust-plan", "before the ship before it leaves"),
+    ("port", "my_prices = dict(enumerate(my_prices))", "proof-prices", "must be a list of numbers"),
+    ("port", "my_prices = [-price for price in my_prices]", "proof-prices", "A price is negative"),
+    ("port", "my_prices = []", "proof-prices", "a bound of 0"),
+    ("port", "my_prices = my_prices[1:]", "proof-prices", "begin with the price of slot 0"),
 ]
 
 
@@ -253,5 +311,8 @@ def test_the_sources_hold_no_outputs_and_stay_out_of_a_students_folder(tmp_path)
         assert not any(cell.get("outputs") for cell in cells(name).values())
         assert all(cell.id == key for key, cell in cells(name).items())  # if an editor drops the metadata
     assert launch.lay_out(tmp_path)
+    for_teachers = {path.read_bytes() for path in READY_ASSIGNMENTS.rglob("*") if path.is_file()}
+    assert (READY_ASSIGNMENTS / "exam" / "answers.md").read_bytes() in for_teachers
+    assert not any(path.read_bytes() in for_teachers for path in tmp_path.rglob("*") if path.is_file())
     for path in tmp_path.rglob("*.ipynb"):
         assert path.stem not in PERSONAL and "BEGIN HIDDEN TESTS" not in path.read_text(encoding="utf-8")

@@ -124,7 +124,7 @@ def test_every_mistake_in_a_lessons_solution_fails_or_is_equivalent(number, name
 
 
 def assignment_answers():
-    for name in "fuel", "modelling", "fronts":
+    for name in "fuel", "modelling", "fronts", "port":
         for key, cell in cells(name).items():
             if cell.cell_type == "code" and cell.metadata.nbgrader.solution:
                 yield pytest.param(name, key, id=f"{name}-{key}", marks=marks_for(name))
