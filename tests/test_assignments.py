@@ -23,7 +23,7 @@ PERSONAL = {
     "port": {
         "personal-first-come": "first_come_t",
         "personal-optimised": "optimised_t",
-        "personal-notice": "half_notice_h",
+        "personal-notice": "needed_notice_h",
         "robust-cost": "robust_cost",
         "robust-plan": "robust_starts",
         "proof-value": "lp_bound",
@@ -245,7 +245,7 @@ robust_cost = cp.Problem(cp.Minimize(cp.maximum(*costs)), after_eta).solve(solve
 robust_starts = cp.hstack(starts).value
 """
 SIX_FIGURES = """
-for name in "first_come_t", "optimised_t", "half_notice_h", "robust_cost", "lp_bound":
+for name in "first_come_t", "optimised_t", "needed_notice_h", "robust_cost", "lp_bound":
     globals()[name] = float(f"{globals()[name]:.6g}")
 robust_starts = tuple(float(f"{start:.6g}") for start in robust_starts)
 my_prices = pd.Series([float(f"{price:.6g}") for price in my_prices] + [-1e-9] * 50)

@@ -78,8 +78,8 @@ def test_the_savings_are_those_of_the_kit(seed):
     ships, port = names["ships"], as_instance(names["ships"])
     first_come = solve(port, "fcfs").plan
     assert saved_t(port, first_come) == pytest.approx(names["first_come_t"])
-    with_less_notice = saved_t(as_instance(ships, names["half_notice_h"]), first_come)
-    assert with_less_notice == pytest.approx(names["first_come_t"] / 2)
+    with_less_notice = saved_t(as_instance(ships, names["needed_notice_h"]), first_come)
+    assert with_less_notice == pytest.approx(50)
 
     optimised = plan_of(names["best_order"], earliest_starts(names["best_order"], [0] * 6))
     best = solve(port, "cat", minimise="cost")
@@ -119,7 +119,7 @@ def test_the_prices_prove_the_bound_and_no_order_is_cheaper(seed):
 
 
 def test_students_have_different_numbers():
-    for answer in "first_come_t", "optimised_t", "half_notice_h", "robust_cost", "lp_bound":
+    for answer in "first_come_t", "optimised_t", "needed_notice_h", "robust_cost", "lp_bound":
         pairs = list(combinations([names_of(seed)[answer] for seed in STUDENTS], 2))
         assert sum(abs(one / other - 1) < 2e-5 for one, other in pairs) < len(pairs) / 1000
 
