@@ -37,6 +37,7 @@ from bacap_edu.port.fuel import sailing_emissions_kg
 
 EXAM = BUNDLED / "notebooks" / "assignments" / "exam"
 NUMBER = r"−?\d+(?:,\d{3})*(?:\.\d+)?"
+CONSTANTS = {2, 4, 5, 100, 1000}  # in a line of working: derivatives, counts, per cent and tonnes
 MARKS = re.compile(r"\[(\d) marks?\]")
 RESULT = re.compile(rf"\*\*({NUMBER})\*\*")
 WORKING = re.compile(rf"((?:exp|ln|[\d(−])(?:exp|ln|[\d,.()−+×/²³ ])*) = {RESULT.pattern}")
@@ -269,7 +270,9 @@ def test_every_number_in_a_worked_answer_is_right(heading, solver):
         assert rounds_to(value, written), f"{written} should be {value}"
     for working, written in WORKING.findall(answer):  # its terms may have been rounded
         assert rounds_to(as_python(working), written, last_digits=1), f"{working} is not {written}"
-    assert set(numbers(WORKING.sub("", answer))) <= {*given, *map(as_python, results)}
+    known = {*given, *map(as_python, results)}
+    assert set(numbers(WORKING.sub("", answer))) <= known
+    assert set(map(abs, numbers(answer))) <= {*map(abs, known), *CONSTANTS}
 
 
 def test_the_questions_cover_the_lessons_and_the_marks_add_up():
