@@ -127,14 +127,22 @@ def write_bytes(path: PathLike, data: bytes, *, overwrite: bool = False) -> Path
         with open(draft, "xb") as file:
             try:
                 file.write(data)
-                file.flush()
-            except BaseException:
                 file.close()
-                draft.unlink()
+                draft.replace(target)
+            except BaseException:
+                with suppress(OSError):
+                    file.close()
+                draft.unlink(missing_ok=True)
                 raise
-        draft.replace(target)
     except FileExistsError:
         raise InputError(f"{target} already exists; choose another name, or remove it first") from None
     except OSError as error:
-        raise InputError(f"{target}: cannot be written: {error.strerror}") from None
+        raise InputError(cannot_write(target, error)) from None
     return target
+
+
+def cannot_write(path: Path, error: OSError) -> str:
+    """The message for a file that could not be written. Windows denies access to one that a program has open."""
+    may_be_open = isinstance(error, PermissionError) and os.path.exists(path)
+    advice = ". If it is open in Excel or another program, close it and try again" if may_be_open else ""
+    return f"{path}: cannot be written: {error.strerror}{advice}"

@@ -1,18 +1,22 @@
 """What an instructor and the students do in a course folder, for the tests of `bacap-edu course`."""
 
 import csv
+import io
+import shutil
 import tempfile
+import zipfile
 from functools import cache
 from pathlib import Path
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from bacap_edu.cli import launch, main
-from bacap_edu.teaching.cells import cell_id
+from bacap_edu.teaching.cells import cell_id, is_code
 
 Gradebook = pytest.importorskip("nbgrader.api").Gradebook
+NbGraderPreprocessor = pytest.importorskip("nbgrader.preprocessors").NbGraderPreprocessor
 
 
 @cache
@@ -68,11 +72,121 @@ def marks(root):
 
 
 def own_assignment(root, *parts):
-    """Parts are (id, kind, text), as the Create Assignment toolbar would mark them."""
+    """Parts are (id, kind, text), or (id, kind, text, marks), as the Create Assignment toolbar would mark them.
+
+    The kinds are given, answer and test; and written and program, which the instructor marks.
+    """
     notebook = new_notebook()
-    for name, kind, text in parts:
-        flags = {"grade": kind == "test", "solution": kind == "answer", "locked": kind != "answer"}
-        marks = {"grade_id": name, "schema_version": 3, **flags, **({"points": 1} if kind == "test" else {})}
-        notebook.cells.append(new_code_cell(text, metadata={"nbgrader": marks}))
+    for name, kind, text, *points in parts:
+        flags = {"grade": kind not in ("given", "answer"), "solution": kind not in ("given", "test")}
+        marks = {"grade_id": name, "schema_version": 3, "locked": not flags["solution"], **flags}
+        marks |= {"points": points[0] if points else 1} if flags["grade"] else {}
+        new_cell = new_markdown_cell if kind == "written" else new_code_cell
+        notebook.cells.append(new_cell(text, metadata={"nbgrader": marks}))
     (root / "source/own").mkdir(exist_ok=True)
     nbformat.write(notebook, root / "source/own/own.ipynb")
+
+
+class RunHere(NbGraderPreprocessor):
+    """Runs a notebook without a kernel, whose start takes seconds. For tests that are not about the run."""
+
+    def preprocess(self, nb, resources):
+        names = {}
+        for one in filter(is_code, nb.cells):
+            try:
+                exec(one.source, names)
+            except Exception as error:
+                lines = [one.source]  # as a kernel does, it quotes the code
+                one.outputs = [
+                    new_output("error", ename=type(error).__name__, evalue=str(error), traceback=lines)
+                ]
+        return nb, resources
+
+
+QUICK_SETTINGS = """
+from classroom import RunHere
+steps = c.Autograde.autograde_preprocessors
+c.Autograde.autograde_preprocessors = [RunHere if s.__name__ == "RunSubmission" else s for s in steps]
+c.LateSubmissionPlugin.penalty_method = "zero"
+"""
+# A page of feedback takes longer to draw than all the rest of marking such a notebook.
+NO_PAGES = 'c.GenerateFeedback.exporter_class = "nbconvert.exporters.NotebookExporter"'
+
+
+def quick_source(root, first=3, why=2, more=()):
+    """Two tests of one answer, and a written answer. `first` and `why` are the marks of those cells."""
+    own_assignment(
+        root,
+        ("setup", "given", "SEED = 0"),
+        ("code", "answer", ""),
+        ("first", "test", "### BEGIN HIDDEN TESTS\nassert a == 1, 'a is wrong'\n### END HIDDEN TESTS", first),
+        ("second", "test", "assert b == 2", 2),
+        ("why", "written", "Because.", why),
+        *more,
+    )
+
+
+@cache
+def _quick_template():
+    folder = tempfile.TemporaryDirectory()
+    root = new_course(Path(folder.name) / "course")
+    shutil.rmtree(root / "source")
+    (root / "source").mkdir()
+    (root / "students.csv").write_text("id\ns1\n")
+    add_setting(root, QUICK_SETTINGS)
+    quick_source(root)
+    assert course("release", root) == 0
+    return folder, root
+
+
+def quick_course(root, class_list=None, pages=False):
+    """A course that has released `quick_source`, runs it with RunHere, and gives late work nothing."""
+    shutil.copytree(_quick_template()[1], root)
+    if not pages:
+        add_setting(root, NO_PAGES)
+    if class_list:
+        (root / "students.csv").write_text(class_list, encoding="utf-8")
+        assert course("release", root) == 0
+    return root
+
+
+def answered(root, student, code="a, b = 1, 2", **answers):
+    """A student's handout of the assignment "own", with these answers, as the bytes of a file."""
+    notebook = read(root, "handouts", student, "own")
+    for name, text in (answers | {"code": code}).items():
+        cell(notebook, name).source = text
+    return nbformat.writes(notebook).encode()
+
+
+def zipped(files):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as packed:
+        for name, content in files.items():
+            packed.writestr(name, content)
+    return data.getvalue()
+
+
+def collect_own(root, files, *options, sheet=None):
+    """Collect a zip of these files for the assignment "own". `sheet` is the text of a worksheet."""
+    (root.parent / "download.zip").write_bytes(zipped(files))
+    if sheet:
+        (root.parent / "sheet.csv").write_text(sheet, encoding="utf-8")
+        options += ("--worksheet", root.parent / "sheet.csv")
+    return course("collect", root, "own", root.parent / "download.zip", *options)
+
+
+def decide(root, student, name, score=None, comment=None, assignment="own"):
+    """What Formgrader does when a mark or a comment is typed in. With neither, it is a press of Resolve."""
+    with Gradebook(f"sqlite:///{root / 'gradebook.db'}", "bacap") as gradebook:
+        if comment:
+            gradebook.find_comment(name, assignment, assignment, student).manual_comment = comment
+        if score is not None or not comment:
+            grade = gradebook.find_grade(name, assignment, assignment, student)
+            grade.manual_score = grade.manual_score if score is None else score
+            grade.needs_manual_grade = grade.manual_score is None and grade.auto_score is None
+        gradebook.db.commit()
+
+
+def snapshot(root):
+    """Every file and folder of a course."""
+    return {path: path.is_file() and path.read_bytes() for path in root.rglob("*")}

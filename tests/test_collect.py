@@ -1,6 +1,5 @@
 """Platforms' class lists, and `course collect` on their downloads. Nothing is run here."""
 
-import csv
 import io
 import os
 import shutil
@@ -14,13 +13,12 @@ from classroom import (
     new_course,
     read,
     worked,
+    zipped,
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bacap_edu.teaching import archive
-from bacap_edu.teaching.exports import Row, write_platform_marks
-from bacap_edu.teaching.folder import Course
 from bacap_edu.teaching.roster import Student, read_roster
 from bacap_edu.teaching.submitters import candidates, submitter_of
 
@@ -75,14 +73,6 @@ def root(released, tmp_path):
 @pytest.fixture
 def work(released):
     return released[1]
-
-
-def zipped(files):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as packed:
-        for name, content in files.items():
-            packed.writestr(name, content)
-    return data.getvalue()
 
 
 def collect(root, files, *options):
@@ -194,15 +184,6 @@ def test_a_moodle_worksheet_tells_namesakes_apart_and_gives_the_times(root, work
     handouts = zipfile.ZipFile(root / "outbox/fuel-handouts.zip")
     theirs = nbformat.reads(handouts.read("Student Twin_44_assignsubmission_file_/fuel.ipynb").decode(), 4)
     assert theirs == read(root, "handouts", "804")
-
-
-def test_moodles_marks_file_has_its_own_columns(root):
-    rows = [Row("801", "", "fuel", "marked", total=17.5), Row("803", "", "fuel", "to read", automatic=3)]
-    path, _ = write_platform_marks(Course(root), "fuel", rows)
-    assert list(csv.reader(path.read_text(encoding="utf-8").splitlines())) == [
-        ["First name", "Last name", "ID number", "Email address", "fuel"],
-        ["Student", "Één", "801", "one@example.org", "17.5"],
-    ]
 
 
 @settings(max_examples=200, derandomize=True, deadline=None)

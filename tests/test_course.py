@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import nbformat
 import pytest
@@ -22,7 +23,9 @@ from classroom import (
 from nbformat.v4 import new_code_cell
 
 from bacap_edu import InputError
+from bacap_edu.cli.copies import lay_out
 from bacap_edu.teaching.cells import cell_id, seed_in
+from bacap_edu.teaching.folder import READY_ASSIGNMENTS
 from bacap_edu.teaching.roster import read_roster
 
 pytestmark = pytest.mark.xdist_group("course")
@@ -167,8 +170,19 @@ def fresh(tmp_path):
 @pytest.mark.slow
 def test_handouts_give_nothing_away_and_run_without_nbgrader(fresh, tmp_path):
     assert course("release", fresh) == 0
+    for folder in "projects", "exam":
+        assert {p.name for p in (fresh / folder).iterdir()} == {
+            p.name for p in (READY_ASSIGNMENTS / folder).iterdir()
+        }
+    lay_out(tmp_path / "student")
+    zips = [zipfile.ZipFile(path).namelist() for path in fresh.glob("outbox/*.zip")]
+    assert len(zips) == 4 and all(name.endswith(".ipynb") for names in zips for name in names)
+    given_out = [*fresh.glob("handouts/**/*"), *fresh.glob("release/**/*"), *tmp_path.glob("student/**/*")]
+    assert not any(
+        {"projects", "exam", "assignments"} & set(p.relative_to(tmp_path).parts) for p in given_out
+    )
     script, seeds = ["import sys; sys.modules['nbgrader'] = None"], set()
-    for name in "fuel", "modelling", "fronts":
+    for name in "fuel", "modelling", "fronts", "port":
         handout, source = read(fresh, "handouts", "s001", name), read(fresh, "source", "", name)
         text = "\n".join(c.source for c in handout.cells)
         for words in "BEGIN", "Marking guide", ".require(", "def _", cell(source, "written").source[:40]:
@@ -176,12 +190,12 @@ def test_handouts_give_nothing_away_and_run_without_nbgrader(fresh, tmp_path):
         assert text.count("YOUR CODE HERE") == sum("BEGIN SOLUTION" in c.source for c in source.cells)
         seeds |= {seed_in(handout), seed_in(read(fresh, "handouts", "s002", name))}
         script += [c.source for c in handout.cells if c.cell_type == "code"]
-    assert len(seeds) == 6
+    assert len(seeds) == 8
     (tmp_path / "handouts.py").write_text("\n".join(script), encoding="utf-8")
     subprocess.run([sys.executable, tmp_path / "handouts.py"], check=True, capture_output=True)
 
 
-@pytest.mark.parametrize(("name", "most"), [("modelling", 20), ("fronts", 18)])
+@pytest.mark.parametrize(("name", "most"), [("modelling", 20), ("fronts", 18), ("port", 22)])
 @pytest.mark.slow
 def test_the_other_ready_answers_earn_everything_and_blanks_nothing(fresh, capsys, name, most):
     assert course("check", fresh, name) == 0
@@ -257,7 +271,7 @@ def test_mistakes_on_the_command_line_are_explained(fresh, capsys, monkeypatch):
         assert course(*arguments) == 2
         return capsys.readouterr().err
 
-    assert "only fronts, fuel, modelling" in refusal("release", fresh, "fule")
+    assert "only fronts, fuel, modelling, port" in refusal("release", fresh, "fule")
     assert "release first" in refusal("mark", fresh)
     assert "no secret.json" in refusal("mark", fresh.parent)
     (fresh / "students.csv").write_text("id,name\n")

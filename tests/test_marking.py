@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import nbformat
 import psutil
 import pytest
-from classroom import cell, course, hand_in, marks, new_course, own_assignment, read
+from classroom import cell, course, hand_in, new_course, own_assignment, read, snapshot
 from nbformat.v4 import new_notebook
 
 from bacap_edu.teaching import review_flags
@@ -50,7 +50,7 @@ def wait_until(condition):
 @pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends Ctrl+C to a process group")
 @pytest.mark.parametrize(("jobs", "students"), [(1, "a"), pytest.param(2, "abcd", marks=pytest.mark.slow)])
-def test_one_interrupt_ends_marking_and_the_next_run_trusts_nothing_half_done(tmp_path, jobs, students):
+def test_one_interrupt_ends_marking_and_leaves_the_course_as_it_was(tmp_path, jobs, students):
     root = new_course(tmp_path / "course")
     (root / "students.csv").write_text("\n".join(students))
     own_assignment(root, ("x", "answer", ""), ("test", "test", "assert x == 1"))
@@ -60,6 +60,7 @@ def test_one_interrupt_ends_marking_and_the_next_run_trusts_nothing_half_done(tm
         cell(notebook, "x").source = HELD_ANSWER.format(folder=str(tmp_path))
         hand_in(root, student, notebook, "own")
     (tmp_path / "hold").touch()
+    before = snapshot(root)
 
     line = [sys.executable, "-c", COMMAND, "course", "mark", root, "--jobs", str(jobs)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -74,31 +75,7 @@ def test_one_interrupt_ends_marking_and_the_next_run_trusts_nothing_half_done(tm
             (tmp_path / "hold").unlink()
     assert len(children) >= jobs
     assert (marking.returncode, errors) == (130, "bacap-edu: interrupted\n")
-    assert "Marking was stopped" in said and not (root / "marks.csv").exists()
-
-    assert course("mark", root, "--jobs", 1) == 0
-    assert [row["total"] for row in marks(root).values()] == ["1"] * len(students)
-
-
-@pytest.mark.slow
-def test_a_run_that_was_killed_before_its_end_is_not_taken_for_a_whole_one(tmp_path):
-    """nbgrader writes the notebook once before it runs it, and a killed process leaves that file behind."""
-    root = new_course(tmp_path / "course")
-    (root / "students.csv").write_text("a")
-    own_assignment(root, ("x", "answer", ""), ("test", "test", "assert x == 1"))
-    course("release", root, "own")
-    notebook = read(root, "handouts", "a", "own")
-    left_behind = tmp_path / "left-behind.ipynb"
-    autograded = root / "autograded/a/own/own.ipynb"
-    cell(
-        notebook, "x"
-    ).source = f"import shutil\nshutil.copy({str(autograded)!r}, {str(left_behind)!r})\nx = 1"
-    hand_in(root, "a", notebook, "own")
-    course("mark", root)
-    left_behind.replace(autograded)
-    assert not RunRecord.of(nbformat.read(autograded, 4)).finished
-    assert course("mark", root) == 0
-    assert left_behind.exists() and RunRecord.of(nbformat.read(autograded, 4)).finished
+    assert "Marking was stopped" in said and snapshot(root) == before
 
 
 VERSION_1_FLAGS = {
@@ -125,6 +102,8 @@ def test_the_flags_of_an_earlier_release_are_read_however_they_are_worded_now(mo
     record = RunRecord.of(notebook)
     flags = [ReviewFlag(kind, tuple(details), "q1") for kind, *details in VERSION_1_FLAGS.values()]
     assert record == RunRecord(fingerprint="abc", finished=True, notes=["a note"], flags=flags)
+    first = new_notebook(metadata={"bacap_edu": {"of": "abc", "notes": ["a note", "has the seed of s002"]}})
+    assert RunRecord.of(first).flags == [ReviewFlag(FlagKind.CLASSMATES_SEED, ("s002",))]
     record.save_in(notebook)
     assert RunRecord.of(nbformat.reads(nbformat.writes(notebook), 4)) == record
 

@@ -9,6 +9,8 @@ import zipfile
 import nbformat
 import pytest
 from classroom import (
+    NO_PAGES,
+    QUICK_SETTINGS,
     Gradebook,
     add_setting,
     cell,
@@ -154,9 +156,9 @@ def test_only_final_marks_and_their_feedback_go_back_to_the_platform(term):
         ["norm, Student", "5007", "75007", "s5007", "Ports", "19.5"],
     ]
     assert zipfile.ZipFile(root / "outbox/fuel-feedback.zip").namelist() == [
-        "sumstudent_5001_95001_fuel.html",
-        "prosestudent_5005_95005_fuel.html",
-        "normstudent_LATE_5007_95007_fuel.html",
+        "sumstudent_5001_95001_My work (2).ipynb",
+        "prosestudent_5005_95005_My work (2).ipynb",
+        "normstudent_LATE_5007_95007_My work (2).ipynb",
     ]
     handouts = zipfile.ZipFile(root / "outbox/fuel-handouts.zip")
     assert handouts.namelist() == [f"{n}/fuel.ipynb" for n in ID.values()]
@@ -207,6 +209,7 @@ RIGHT = "def f(x):\n    return x + 1"
 @pytest.mark.slow
 def test_a_written_mark_stays_until_its_answer_changes(small):
     root, marked = small
+    add_setting(root, QUICK_SETTINGS + NO_PAGES)
     marked(f="def f(x):\n    return x", written="Why not?")
     resolve(root, "s001", "own", 1.5)
     assert marked(f=RIGHT, written="Why not?")["total"] == "3.5"
@@ -230,6 +233,7 @@ def test_what_is_flagged_waits_for_the_instructor(small):
 @pytest.mark.slow
 def test_the_finished_one_of_two_files_is_marked(small):
     root, marked = small
+    add_setting(root, QUICK_SETTINGS + NO_PAGES)
     row = marked(f=RIGHT, file="own (1).ipynb")
     assert row["total"] == "2"
     hand_in(root, "s001", read(root, "handouts", "s001", "own"), "own")
@@ -254,7 +258,7 @@ def test_showing_a_hidden_cases_answer_is_the_instructors_choice(small):
 @pytest.mark.slow
 def test_dates_and_extensions_take_effect_without_running_anything_again(small):
     root, marked = small
-    add_setting(root, "c.LateSubmissionPlugin.penalty_method = 'zero'")
+    add_setting(root, QUICK_SETTINGS + NO_PAGES)
 
     def after(*due):
         assert course("due", root, "own", *due) == 0

@@ -8,20 +8,12 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Callable
-from datetime import UTC
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from ..port.values import InputError, whole
-from ..teaching.exports import (
-    Row,
-    Status,
-    write_feedback_zip,
-    write_handouts_zip,
-    write_marks,
-    write_platform_marks,
-)
+from ..teaching.exports import MARKS_FILE, Row, Status
 from ..teaching.folder import ROSTER_FILE, Course, create_course
 from . import launch
 
@@ -48,6 +40,11 @@ def add_course_command(commands: Any) -> None:
     action("check", _check, "see that your answers earn every automatic mark and a blank earns none")
     release = action("release", _release, "write each student's handout, and a zip of them all")
     release.add_argument("--worksheet", type=Path, metavar="FILE", help="Moodle's grading worksheet")
+    release.add_argument(
+        "--change-cells",
+        action="store_true",
+        help="allow cells to be added, removed or renamed after marking",
+    )
     due = action("due", _due, "set a due date, or give one student an extension", assignments=False)
     due.add_argument("assignment")
     due.add_argument("when", help="such as 2027-03-05 or 2027-03-05T17:00+01:00; or none")
@@ -91,6 +88,7 @@ def _course(args: argparse.Namespace) -> Course:
 def _new(args: argparse.Namespace) -> int:
     course = create_course(args.folder, args.students)
     _say(f"{course.root} now holds the assignments {', '.join(course.assignments('source'))}.")
+    _say("Its projects/ and exam/ have project briefs and exam questions, which are not handed out.")
     _say("Back up its secret.json, and show it to no student.")
     first = "" if args.students else f"list your students in {course.root / ROSTER_FILE}, then "
     _say(f'Next, {first}run: bacap-edu course release "{args.folder}"')
@@ -114,36 +112,33 @@ def _check(args: argparse.Namespace) -> int:
 
 def _release(args: argparse.Namespace) -> int:
     course = _course(args)
-    from ..teaching.collecting import students_with_worksheet
     from ..teaching.handouts import release
 
     names = course.assignments("source", args.assignments)
     if args.worksheet and len(names) > 1:
         raise InputError("a grading worksheet belongs to one assignment; name it")
-    students = students_with_worksheet(course, args.worksheet)
-    for name in names:
-        edited = release(course, name)
-        _say(f"{name}: {len(students)} handouts, in {write_handouts_zip(course, name, students)}")
-        for path in edited:
-            _say(f"  {path} has changes, and was left as it is; remove it to get a new one")
+    for sentence in release(course, names, worksheet=args.worksheet, change_cells=args.change_cells):
+        _say(sentence)
     _say(f'When the work comes back, run: bacap-edu course collect "{args.folder}" ASSIGNMENT ZIP_OR_FOLDER')
     return 0
 
 
 def _due(args: argparse.Namespace) -> int:
     course = _course(args)
-    from ..teaching.dates import parse_time, set_due
+    from ..teaching.dates import parse_time, set_due, show_time
 
     (name,) = course.assignments("release", [args.assignment])
     when = None if args.when.lower() == "none" else parse_time(args.when)
-    set_due(course, name, when, args.student)
+    overtaken = set_due(course, name, when, args.student)
     whose = f"{name}, for {args.student}," if args.student else name
     if when:
-        _say(f"{whose} is due {when.replace(tzinfo=UTC).astimezone():%c %z}.")
+        _say(f"{whose} is due {show_time(when)}.")
     elif args.student:
         _say(f"{whose} has the class's due date.")
     else:
         _say(f"{whose} has no due date.")
+    if overtaken:
+        _say(f"The class's date is later than their own, so it counts for: {', '.join(overtaken)}")
     _say("The marks follow at the next: bacap-edu course mark")
     return 0
 
@@ -157,11 +152,16 @@ def _collect(args: argparse.Namespace) -> int:
     _say(f"{name}: {len(report.placed)} collected, {len(report.unchanged)} already here.")
     for line in report.flagged:
         _say(f"Flagged: {line}")
+    for line in report.new_times:
+        _say(f"Time changed: {line}")
+    for line in report.unused:
+        _say(f"Not used: {line}")
     for line in report.unplaced:
         _say(f"Not placed: {line}")
     if report.unplaced:
         _say(f"To place a file yourself, put it in {course.folder('submitted', 'ID', name)}")
-    absent = [student for student in course.students() if not course.handed_in(student, name)]
+    students = [student.id for student in course.roster().students if not student.is_canvas_test_student]
+    absent = [student for student in students if not course.handed_in(student, name)]
     if absent:
         _say(f"Nothing yet from: {', '.join(absent)}")
     _say(f'Next, run: bacap-edu course mark "{args.folder}" {name}')
@@ -175,27 +175,26 @@ def _mark(args: argparse.Namespace) -> int:
 
     jobs = None if args.jobs is None else whole("--jobs", args.jobs, least=1)
     chosen = course.assignments("release", args.assignments)
-    rows: list[Row] = []
-    try:
-        for name in course.assignments("release"):
-            if name not in chosen:
-                rows += mark(course, name, run=False)
-                continue
-            if _last_saved(course, "source", name) > _last_saved(course, "release", name):
-                _say(
-                    f"{name}: its source was saved after its release. To mark by the new tests, release it again."
-                )
-            for row in mark(course, name, again=args.again, jobs=jobs):
-                rows.append(row)
-                _say_row(row)
-    except KeyboardInterrupt:
-        _say("Marking was stopped, and marks.csv and outbox/ are as they were. Run this again to go on.")
-        raise
     for name in chosen:
-        _write_for_platform(course, name, [row for row in rows if row.assignment == name])
-    counts = Counter(row.status for row in rows if row.assignment in chosen)
+        if _last_saved(course, "source", name) > _last_saved(course, "release", name):
+            _say(
+                f"{name}: its source was saved after its release. To mark by the new tests, release it again."
+            )
+    try:
+        report = mark(course, chosen, again=args.again, jobs=jobs)
+    except KeyboardInterrupt:
+        _say("Marking was stopped, and the course is as it was.")
+        raise
+    rows = [row for row in report.rows if row.assignment in chosen]
+    for row in rows:
+        _say_row(row)
+    if report.changes:
+        _say("Final marks that changed since the last run; correct them on the platform too:")
+    for sentence in [f"  {change}" for change in report.changes] + report.exports:
+        _say(sentence)
+    counts = Counter(row.status for row in rows if row not in report.former_students)
     summary = ", ".join(f"{count} {status}" for status, count in counts.items())
-    _say(f"{summary}. Marks are in {write_marks(course, rows)}")
+    _say(f"{summary}. Marks are in {course.root / MARKS_FILE}")
     if counts[Status.TO_READ]:
         _say(
             f'Read the notes and the written answers: bacap-edu course open "{args.folder}". Then run this again.'
@@ -208,21 +207,17 @@ def _last_saved(course: Course, step: str, assignment: str) -> float:
 
 
 def _say_row(row: Row) -> None:
-    if row.status != Status.NOT_SUBMITTED:
-        marks = "" if row.automatic is None else f"{row.automatic:g}/{row.automatic_max:g} automatic, "
-        notes = f" ({row.notes})" if row.notes else ""
-        _say(f"{row.assignment} {row.student}: {marks}{row.status}{notes}")
-
-
-def _write_for_platform(course: Course, assignment: str, rows: list[Row]) -> None:
-    if all(row.automatic is None for row in rows):
+    if row.status == Status.NOT_SUBMITTED:
         return
-    marks_file, warning = write_platform_marks(course, assignment, rows)
-    feedback_file = write_feedback_zip(course, assignment, rows)
-    final = sum(row.status == Status.MARKED for row in rows)
-    _say(f"{assignment}: {final} final, for the platform in {marks_file} and {feedback_file}")
-    if warning:
-        _say(f"{assignment}: {warning}")
+    parts = [] if row.automatic is None else [f"{row.automatic:g}/{row.automatic_max:g} automatic"]
+    if row.late == "yes":
+        parts.append(f"{row.late_h:g} h late" if row.late_h else "late")
+    if row.late_penalty:
+        parts.append(f"late penalty {row.late_penalty:g}")
+    if row.total is not None:
+        parts.append(f"total {row.total:g}/{row.total_max:g}")
+    notes = f" ({row.notes})" if row.notes else ""
+    _say(f"{row.assignment} {row.student}: {', '.join([*parts, row.status])}{notes}")
 
 
 def _open(args: argparse.Namespace) -> int:

@@ -43,6 +43,11 @@ def is_test(cell: NotebookNode) -> bool:
     return is_code(cell) and bool(_nbgrader_metadata(cell).get("grade")) and not is_answer(cell)
 
 
+def has_marks(cell: NotebookNode) -> bool:
+    """Whether this is a test, or an answer or a task that the instructor marks."""
+    return bool(_nbgrader_metadata(cell).get("grade") or _nbgrader_metadata(cell).get("task"))
+
+
 def errors_in(outputs: Iterable[NotebookNode]) -> list[NotebookNode]:
     """The errors among a cell's outputs. Each has the name of its class in `ename`, and its message in `evalue`."""
     return [output for output in outputs if output.output_type == "error"]

@@ -3,6 +3,8 @@
 import os
 import re
 import secrets
+import shutil
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
@@ -15,6 +17,7 @@ from .personal import personal_seed
 from .roster import Roster, folder_name, read_roster
 
 READY_ASSIGNMENTS = BUNDLED / "notebooks" / "assignments"  # a new course gets a copy of each
+INSTRUCTOR_FOLDERS = ("projects", "exam")  # and of these folders beside them, which are never handed out
 SECRET_FILE = "secret.json"
 ROSTER_FILE = "students.csv"
 CONFIG_FILE = "nbgrader_config.py"
@@ -30,6 +33,8 @@ c.Execute.timeout = 60  # seconds for each cell of a submission
 c.HideTestCode.show_answers = True  # False: feedback says only that a test was not passed
 # c.LateSubmissionPlugin.penalty_method = "zero"  # late work earns nothing
 '''
+
+Records = defaultdict[str, dict[str, Any]]  # see `Course.records`
 
 
 class Course:
@@ -79,26 +84,21 @@ class Course:
         paths = self.folder("submitted", student, assignment).glob("[!.]*")
         return sorted(path.name for path in paths if path.name != TIME_FILE)
 
-    def records(self, assignment: str) -> dict[str, dict[str, Any]]:
+    def records_file(self, assignment: str) -> Path:
+        """Where an assignment's records are kept."""
+        return self.root / "records" / f"{assignment}.json"
+
+    def records(self, assignment: str) -> Records:
         """What is known of each student's submission besides its files, by the student's id.
 
-        A record may have these keys: `collected` (when), `file_time` (the date of its newest file), `late` (what the
-        platform said), `prefix` (of its names on the platform), `due` (the student's own due date) and `notes`.
+        A student of whom nothing is known has an empty record. docs/formats.md lists the keys.
         """
-        path = self.root / "records" / f"{assignment}.json"
+        path = self.records_file(assignment)
         with within(str(path)):
             records = loads("records", decode(read_bytes(path))).get("students") if path.exists() else {}
             if not isinstance(records, dict) or not all(isinstance(one, dict) for one in records.values()):
                 raise InputError("the students' records are damaged; restore the file from your backup")
-        return records
-
-    def record(self, assignment: str, student: str, **facts: Any) -> None:
-        """Add to a student's record. A fact that is None is removed."""
-        records = self.records(assignment)
-        merged = records.get(student, {}) | facts
-        records[student] = {key: value for key, value in merged.items() if value is not None}
-        data = dumps("records", {"students": records}).encode()
-        write_file(self.root / "records" / f"{assignment}.json", data, overwrite=True)
+        return defaultdict(dict, records)
 
     def assignments(self, step: str, chosen: Sequence[str] = ()) -> list[str]:
         """The chosen assignments, or all, among those that have notebooks in "source" or in "release"."""
@@ -130,11 +130,24 @@ def create_course(root: Path, roster: Path | None = None) -> Course:
         **{
             f"source/{path.stem}/{path.name}": path.read_bytes() for path in READY_ASSIGNMENTS.glob("*.ipynb")
         },
+        **{
+            path.relative_to(READY_ASSIGNMENTS).as_posix(): path.read_bytes()
+            for folder in INSTRUCTOR_FOLDERS
+            for path in (READY_ASSIGNMENTS / folder).glob("[!.]*.*")
+        },
         SECRET_FILE: dumps("course", {"secret": secrets.token_hex(32)}).encode(),
     }
-    for name, data in files.items():
-        write_file(root / name, data)
-    os.chmod(root / SECRET_FILE, 0o600)
+    try:
+        for name, data in files.items():
+            write_file(root / name, data)
+        os.chmod(root / SECRET_FILE, 0o600)
+    except BaseException:  # a part of a course would be refused the next time, as a folder that is not empty
+        for made in filter(Path.exists, {root / Path(name).parts[0] for name in files}):
+            if made.is_dir():
+                shutil.rmtree(made)
+            else:
+                made.unlink()
+        raise
     return Course(root)
 
 

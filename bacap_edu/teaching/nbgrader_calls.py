@@ -3,36 +3,63 @@
 import logging
 import sys
 import warnings
+from pathlib import Path
+from typing import Any
 
-from nbgrader.api import Gradebook
+from nbgrader.api import Gradebook, MissingEntry
 from nbgrader.converters import BaseConverter, NbGraderException
 from nbgrader.coursedir import CourseDirectory
+from sqlalchemy import make_url
+from traitlets import TraitError
 from traitlets.config import Config, LoggingConfigurable
 from traitlets.config.loader import PyFileConfigLoader
 
 from ..port.values import InputError
+from .draft import Draft
 from .folder import CONFIG_FILE, Course
-
-GRADEBOOK_WAIT_S = 120  # how long a process waits while another, marking beside it, writes to the gradebook
 
 
 def load_settings(course: Course) -> Config:
     """What the course's nbgrader_config.py sets."""
     try:
-        config = PyFileConfigLoader(CONFIG_FILE, path=str(course.root)).load_config()
+        return PyFileConfigLoader(CONFIG_FILE, path=str(course.root)).load_config()
     except InputError:
         raise
     except Exception as error:
         raise InputError(f"{course.root / CONFIG_FILE}: {type(error).__name__}: {error}") from None
-    if "db_url" not in config.CourseDirectory:
-        config.CourseDirectory.db_url = f"{CourseDirectory(config=config).db_url}?timeout={GRADEBOOK_WAIT_S}"
-    return config
 
 
-def open_gradebook(course: Course) -> Gradebook:
-    """nbgrader's gradebook, to use in a `with` block."""
-    directory = CourseDirectory(config=load_settings(course))
-    return Gradebook(directory.db_url, directory.course_id)
+def gradebook_file(draft: Draft) -> Path:
+    """The draft's copy of the gradebook."""
+    url = make_url(CourseDirectory(config=load_settings(draft.course)).db_url)
+    if url.get_backend_name() != "sqlite" or not url.database:
+        raise InputError(f"{CONFIG_FILE}: the gradebook must be an SQLite file; remove the setting db_url")
+    return draft.copy_of_gradebook(draft.course.root / url.database)
+
+
+def open_gradebook(draft: Draft) -> Gradebook:
+    """The draft's copy of the gradebook, to use in a `with` block."""
+    course_id = CourseDirectory(config=load_settings(draft.course)).course_id
+    return Gradebook(f"sqlite:///{gradebook_file(draft)}", course_id)
+
+
+def find_assignment(gradebook: Gradebook, assignment: str) -> Any:
+    """The gradebook's entry for an assignment that has been released."""
+    try:
+        return gradebook.find_assignment(assignment)
+    except MissingEntry:
+        raise InputError(
+            f"the gradebook has no {assignment}; restore gradebook.db from your backup, or release it again"
+        ) from None
+
+
+def find_or_add_submission(gradebook: Gradebook, assignment: str, student: str) -> Any:
+    """The gradebook's entry for a student's submission."""
+    try:
+        return gradebook.find_submission(assignment, student)
+    except MissingEntry:
+        with gradebook.db.no_autoflush:  # without this, SQLAlchemy warns of nbgrader's order of steps
+            return gradebook.add_submission(assignment, student)
 
 
 def silent_parent(config: Config, handler: logging.Handler | None = None) -> LoggingConfigurable:
@@ -42,9 +69,23 @@ def silent_parent(config: Config, handler: logging.Handler | None = None) -> Log
     return LoggingConfigurable(config=config, log=log)
 
 
-def convert(converter: type[BaseConverter], course: Course, assignment: str, student: str = "*") -> None:
-    """Run one of nbgrader's converters, such as Autograde. Its output replaces what it made before."""
+def convert(
+    converter: type[BaseConverter],
+    course: Course,
+    assignment: str,
+    student: str = "*",
+    *,
+    gradebook: Path,
+    **steps: Path,
+) -> None:
+    """Run one of nbgrader's converters, such as Autograde, on this gradebook.
+
+    `steps` names folders of a draft to use in place of the course's own, such as `autograded=...`.
+    """
     config = load_settings(course)
+    config.CourseDirectory.db_url = f"sqlite:///{gradebook}"
+    for step, folder in steps.items():
+        config.CourseDirectory[f"{step}_directory"] = folder.relative_to(course.root).as_posix()
     directory = CourseDirectory(config=config, assignment_id=assignment, student_id=student)
     logged = _LastError(logging.ERROR)
     try:
@@ -55,6 +96,8 @@ def convert(converter: type[BaseConverter], course: Course, assignment: str, stu
         # For an error that it expects, nbgrader raises advice while handling it. Any other error it only logs.
         cause = error if error.__context__ or logged.error is None else logged.error
         raise InputError(f"{assignment}: {cause}") from None
+    except TraitError as error:
+        raise InputError(f"{course.root / CONFIG_FILE}: {error}") from None
 
 
 class _LastError(logging.Handler):

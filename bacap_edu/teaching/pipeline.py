@@ -1,10 +1,9 @@
-"""Our steps in nbgrader's release, marking and feedback. nbgrader itself gives and keeps every mark.
+"""Our steps in nbgrader's release, marking and feedback.
 
 nbgrader passes a notebook through a list of steps, which it calls preprocessors. `configure` puts ours in those
 lists, so they run in the same way from `bacap-edu course`, from Formgrader and from the nbgrader command.
 """
 
-import hashlib
 import re
 from pathlib import Path
 from typing import Any
@@ -17,18 +16,20 @@ from nbgrader import preprocessors as steps
 from nbgrader.api import Gradebook
 from nbgrader.converters import Autograde, GenerateAssignment
 from nbgrader.utils import is_locked
-from traitlets import Bool
 from traitlets.config import Config
 
+from ..disk import read_bytes
 from ..port.values import InputError
-from .cells import assigned_names, errors_in, has_seed, is_answer, is_code, is_setup, is_test
-from .folder import TIME_FILE, Course
-from .review_flags import FlagKind, ReviewFlag, RunRecord, flags_by_cell, seed_flag
+from .cells import assigned_names, has_seed, is_answer, is_code, is_setup
+from .decisions import Decisions
+from .feedback import AddFeedbackNotebook, HideTestCode
+from .fingerprints import assignment_digests, fingerprint, result_digest
+from .folder import Course
+from .formgrader import ShowReasons
+from .markdown import markdown_to_html
+from .review_flags import FlagKind, ReviewFlag, RunRecord, seed_flag
 from .running import RunSubmission
-from .submitted_notebook import SubmittedNotebook, submitted_versions
-
-# Raise it when a change to marking can change a mark, so that every submission is run again.
-RULES_VERSION = 2
+from .submitted_notebook import SubmittedNotebook, damaged_notebooks, read_notebook, submitted_versions
 
 StepResult = tuple[NotebookNode, Any]  # a notebook or a cell, and the resources that pass from step to step
 
@@ -60,34 +61,28 @@ def configure(c: Config, config_file: str, version: int) -> None:
     )
     # Autograde makes two passes, and writes the notebook to autograded/ after each.
     c.Autograde.sanitize_preprocessors = [RestoreCells, *Autograde.sanitize_preprocessors.default()]
+    run_steps = _replaced(Autograde.autograde_preprocessors.default(), steps.Execute, RunSubmission)
     c.Autograde.autograde_preprocessors = [
         PrepareRun,
-        *_replaced(Autograde.autograde_preprocessors.default(), steps.Execute, RunSubmission),
-        FinishRun,
-        KeepAsText,
+        *_replaced(run_steps, steps.SaveAutoGrades, RecordRun),
+        KeepOutputsSafe,
     ]
     c.GenerateFeedback.preprocessors = [
         steps.GetGrades,
         steps.ClearHiddenTests,
         steps.ClearMarkScheme,
         HideTestCode,
+        AddFeedbackNotebook,
         CSSHTMLHeaderPreprocessor,
     ]
+    # For the pages of Formgrader and of the feedback.
+    c.HTMLExporter.template_file = str(Path(__file__).with_name("page.html.j2"))
+    c.HTMLExporter.filters = {"markdown2html": markdown_to_html}
+    c.HTMLExporter.preprocessors = [ShowReasons]
 
 
 def _replaced(default_steps: list[type], old: type, new: type) -> list[type]:
     return [new if step is old else step for step in default_steps]
-
-
-def fingerprint(course: Course, gradebook: Gradebook, student: str, assignment: str) -> str:
-    """A digest that changes when the submission, its seed, the released tests or the rules of marking do."""
-    notebooks = gradebook.find_assignment(assignment).notebooks
-    checksums = sorted(cell.checksum or "" for notebook in notebooks for cell in notebook.source_cells)
-    digest = hashlib.sha256(f"{course.seed(student, assignment)} {checksums} {RULES_VERSION}".encode())
-    for path in sorted(course.folder("submitted", student, assignment).rglob("*")):
-        if path.is_file() and ".ipynb_checkpoints" not in path.parts and path.name != TIME_FILE:
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
 
 
 class LeaveBlanks(steps.ClearSolutions):
@@ -118,8 +113,11 @@ class RestoreCells(steps.NbGraderPreprocessor):
         ]
         if differing:
             record.add_flag(ReviewFlag(FlagKind.OTHER_VERSION, (", ".join(differing),)))
+        if damaged := damaged_notebooks(course, job["student"], job["assignment"]):
+            record.add_flag(ReviewFlag(FlagKind.DAMAGED_FILE, (", ".join(damaged),)))
         with Gradebook(job["db_url"]) as gradebook:
-            record.fingerprint = fingerprint(course, gradebook, job["student"], job["assignment"])
+            shared = assignment_digests(course, gradebook, job["assignment"])
+        record.fingerprint = fingerprint(course, job["student"], job["assignment"], shared)
         record.save_in(notebook)
         return notebook, resources
 
@@ -139,39 +137,37 @@ class PrepareRun(steps.NbGraderPreprocessor):
             record.add_flag(seed_flag(course.seed_owners(job["assignment"]).get(record.seed)))
             record.save_in(nb)
         source = course.root / "source" / job["assignment"] / f"{job['notebook']}.ipynb"
-        if not source.exists():
-            source = course.root / "release" / job["assignment"] / source.name
-        answers = [cell for cell in nbformat.read(source, 4).cells if is_answer(cell) and is_code(cell)]
+        try:
+            cells = read_notebook(read_bytes(source)).cells
+        except InputError:  # it has been removed or spoilt since its release
+            cells = nbformat.read(course.root / "release" / job["assignment"] / source.name, 4).cells
+        answers = [cell for cell in cells if is_answer(cell) and is_code(cell)]
         resources["answer_names"] = sorted({name for cell in answers for name in assigned_names(cell.source)})
         return nb, resources
 
 
-class FinishRun(steps.NbGraderPreprocessor):
-    """Holds each flagged mark for a manual grade, so that Formgrader points it out. The run is then finished."""
+class RecordRun(steps.NbGraderPreprocessor):
+    """Takes the place of nbgrader's step SaveAutoGrades, and also reviews the instructor's decisions.
+
+    `course mark` runs on a spare gradebook, and enters the marks itself. This step serves Formgrader's Autograde.
+    """
 
     def preprocess(self, nb: NotebookNode, resources: Any) -> StepResult:
         job = resources["nbgrader"]
         with Gradebook(job["db_url"]) as gradebook:
-            for cell, flags in flags_by_cell(nb).items():
-                if flags:
-                    grade = gradebook.find_grade(cell, job["notebook"], job["assignment"], job["student"])
-                    grade.needs_manual_grade = True
-            gradebook.db.commit()
+            decisions = Decisions(gradebook, gradebook.find_submission(job["assignment"], job["student"]))
+            decisions.enter(job["notebook"], nb)
+            decisions.save()
         record = RunRecord.of(nb)
-        record.finished = True
+        record.finished, record.result = True, result_digest(nb)
         record.save_in(nb)
         return nb, resources
 
 
-class KeepAsText(steps.NbGraderPreprocessor):
-    """Formgrader and the feedback are web pages: what a student wrote or displayed must not run in them."""
+class KeepOutputsSafe(steps.NbGraderPreprocessor):
+    """Formgrader and the feedback are web pages: what a student's code displayed must not run in them."""
 
     def preprocess_cell(self, cell: NotebookNode, resources: Any, cell_index: int) -> StepResult:
-        if cell.cell_type == "markdown" and not is_locked(cell):
-            # A space after "<" spoils an HTML tag, and still reads as "less than".
-            cell.source = re.sub(r"<(?=[A-Za-z/!?])", "< ", cell.source)
-            # A space after "]" spoils a link. Those to the web or to an attachment are kept.
-            cell.source = re.sub(r"\](?=[(:])(?!. *(https?|attachment):)", "] ", cell.source)
         for output in cell.get("outputs", []):
             if "data" in output:
                 safe = {
@@ -181,27 +177,4 @@ class KeepAsText(steps.NbGraderPreprocessor):
                     safe["text/html"] = f'<img alt="chart" src="data:image/svg+xml,{quote(str(svg))}">'
                 output.data = safe
                 output.metadata = {}
-        return cell, resources
-
-
-class HideTestCode(steps.NbGraderPreprocessor):
-    """Of a failed test, feedback keeps only the message; and not even that, if it must not give an answer away."""
-
-    show_answers = Bool(True, help="Whether feedback may show a hidden case and its answer").tag(config=True)
-
-    def preprocess_cell(self, cell: NotebookNode, resources: Any, cell_index: int) -> StepResult:
-        if not is_test(cell):
-            return cell, resources
-        if not self.show_answers:  # what the student's code prints would show the cases too
-            cell.outputs = errors_in(cell.outputs)[:1]
-        for error in errors_in(cell.outputs):
-            if error.ename in (
-                "KeyboardInterrupt",
-                "CellTimeoutError",
-            ):  # the time limit interrupts the kernel
-                error.traceback = ["Stopped at the time limit."]
-            elif self.show_answers:
-                error.traceback = [f"{error.ename}: {error.evalue}"]
-            else:
-                error.traceback = ["This test was not passed."]
         return cell, resources

@@ -9,13 +9,12 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import nbformat
 from nbformat import NotebookNode
-from nbgrader.utils import is_grade, is_locked
 
-from .cells import cell_id, is_answer, is_code, is_test
+from .cells import cell_id, has_marks
 
 RECORD_VERSION = 2
 
@@ -26,6 +25,7 @@ class FlagKind(StrEnum):
     CLASSMATES_SEED = "classmates_seed"
     UNKNOWN_SEED = "unknown_seed"
     OTHER_VERSION = "other_version"
+    DAMAGED_FILE = "damaged_file"
     OTHER_FILES = "other_files"
     TEXT_ELSEWHERE = "text_elsewhere"
     ANSWER_ELSEWHERE = "answer_elsewhere"
@@ -37,6 +37,7 @@ _SENTENCES = {
     FlagKind.CLASSMATES_SEED: "has the seed of {}",
     FlagKind.UNKNOWN_SEED: "has a seed that is not its own",
     FlagKind.OTHER_VERSION: "{} holds other answers, and was not marked",
+    FlagKind.DAMAGED_FILE: "{} is cut off or damaged, and was not marked",
     FlagKind.OTHER_FILES: "{} is blank, but other files came with it",
     FlagKind.TEXT_ELSEWHERE: "cell {} is blank, but there is text elsewhere",
     FlagKind.ANSWER_ELSEWHERE: "an answer was found outside its cell, and credited",
@@ -78,10 +79,11 @@ class RunRecord:
 
     seed: int | None = None  # the one that the student's notebook states
     has_answers: bool = False
-    fingerprint: str = ""  # of the submission that was run; see `pipeline.fingerprint`
+    fingerprint: str = ""  # of the submission that was run; see `fingerprints`
     finished: bool = False  # whether the run came to its end, and its marks are in the gradebook
     notes: list[str] = field(default_factory=list)  # for marks.csv, with the flags' sentences among them
     flags: list[ReviewFlag] = field(default_factory=list)
+    result: str = ""  # a digest of the cells and their marks when the run ended
 
     def add_note(self, note: str) -> None:
         """Add a sentence for the instructor, unless it is there already."""
@@ -114,12 +116,15 @@ class RunRecord:
                 saved["finished"],
                 saved["notes"],
                 flags,
+                saved.get("result", ""),
             )
+        # The first release had no flags. It only noted a wrong seed, and the mark was final all the same.
+        seed_notes = [("", note) for note in saved.get("notes", []) if re.match("has (the|a) seed", note)]
         return cls(
             fingerprint=saved.get("of", ""),
             finished="of" in saved,
             notes=saved.get("notes", []),
-            flags=[_version_1_flag(cell, sentence) for cell, sentence in saved.get("doubts", [])],
+            flags=[_version_1_flag(cell, sentence) for cell, sentence in saved.get("doubts", seed_notes)],
         )
 
 
@@ -141,44 +146,6 @@ def read_autograded(folder: Path) -> dict[str, NotebookNode]:
 
 def flags_by_cell(notebook: NotebookNode) -> dict[str, list[ReviewFlag]]:
     """The flags of each cell that has marks. The first such cell also carries those about the whole notebook."""
-    graded = [cell_id(cell) for cell in notebook.cells if is_grade(cell)]
+    graded = [cell_id(cell) for cell in notebook.cells if has_marks(cell)]
     flags = RunRecord.of(notebook).flags
     return {name: [flag for flag in flags if (flag.cell or graded[0]) == name] for name in graded}
-
-
-class GradeBasis(NamedTuple):
-    """What the instructor saw when deciding on a grade. While this stays the same, the decision stands."""
-
-    content: list[tuple[str, Any]]  # the text and the attachments of each cell that bears on the grade
-    automatic_score: float | None
-    flags: list[ReviewFlag]
-
-
-def grade_bases(submission: Any, autograded_folder: Path) -> dict[Any, GradeBasis]:
-    """The basis of each grade of a submission in nbgrader's gradebook."""
-    notebooks = read_autograded(autograded_folder)
-    bases = {}
-    for entry in submission.notebooks:
-        if entry.name not in notebooks:
-            continue
-        notebook = notebooks[entry.name]
-        cells = {cell_id(cell): cell for cell in notebook.cells}
-        flags = flags_by_cell(notebook)
-        for grade in entry.grades:
-            if grade.name in flags:
-                relevant = _cells_that_bear_on(
-                    cells[grade.name], notebook, is_flagged=bool(flags[grade.name])
-                )
-                content = [(cell.source, cell.get("attachments")) for cell in relevant]
-                bases[grade] = GradeBasis(content, grade.auto_score, flags[grade.name])
-    return bases
-
-
-def _cells_that_bear_on(graded: NotebookNode, notebook: NotebookNode, is_flagged: bool) -> list[NotebookNode]:
-    written = [cell for cell in notebook.cells if not is_locked(cell) and cell.source.strip()]
-    if is_test(graded):
-        return [cell for cell in written if is_code(cell)]
-    if is_answer(graded) and not is_flagged:
-        added_text = [cell for cell in written if not cell_id(cell) and not is_code(cell)]
-        return [graded, *added_text]
-    return written

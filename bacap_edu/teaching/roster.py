@@ -7,7 +7,6 @@ import csv
 import io
 import re
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 
 from ..disk import decode_as, read_bytes
@@ -21,6 +20,7 @@ SPARE_ID_COLUMNS = ("idnumber", "emailaddress", "email")
 ALIAS_COLUMNS = (*ID_COLUMNS[:-1], *SPARE_ID_COLUMNS, "sisuserid", "sisloginid")
 NAME_COLUMNS = ("name", "fullname", "firstname", "lastname", "surname", "student")
 CANVAS_ONLY_COLUMN = "sisloginid"  # a list with this column comes from Canvas
+MOODLE_ONLY_COLUMN = "identifier"  # such as "Participant 33"; a grading worksheet always has it
 
 WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # no file may be so named
 _FOLDER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,63}")
@@ -35,17 +35,28 @@ class Student:
     id: str
     name: str
     values: dict[str, str]
-    handed_in_at: datetime | None = None  # in UTC, if a grading worksheet gave it
+    moodle_number: str = ""  # the participant number in one assignment, if a grading worksheet gave it
 
     def aliases(self) -> set[str]:
         """All that identifies the student, in lower case."""
         aliases = [self.id] + [self.values.get(column, "") for column in ALIAS_COLUMNS]
         return {alias.lower() for alias in aliases if alias}
 
+    def first_and_last_name(self) -> tuple[str, str]:
+        """The name in two parts, as Formgrader shows it. A student without a name has the id as last name."""
+        first, last = self.values.get("firstname"), self.values.get("lastname") or self.values.get("surname")
+        if first and last:
+            return first, last
+        last, comma, first = self.name.partition(",")
+        if not comma:
+            first, _, last = self.name.rpartition(" ")
+        return first.strip(), last or self.id
+
     @property
-    def moodle_number(self) -> str:
-        """The student's participant number in a Moodle grading worksheet, if any."""
-        return re.sub(r"\D", "", self.values.get("identifier", ""))
+    def is_canvas_test_student(self) -> bool:
+        """Whether this is the account behind Canvas's Student View, which Canvas exports with the class."""
+        is_from_canvas = CANVAS_ONLY_COLUMN in self.values and not self.values.get("sisuserid")
+        return is_from_canvas and self.first_and_last_name() == ("Test", "Student")
 
 
 @dataclass
@@ -68,12 +79,16 @@ class Roster:
 
 def folder_name(place: str, name: str) -> str:
     """Return the name, or refuse it if it cannot be a folder's on every system."""
-    if not _FOLDER_NAME.fullmatch(name) or name.endswith(".") or WINDOWS_DEVICE.match(name):
+    if not _can_name_folder(name):
         raise InputError(
             f"{place} {name!r} cannot name a folder: use up to 64 of A-Z, a-z, 0-9 and . _ @ -, "
             "beginning with a letter or a digit"
         )
     return name
+
+
+def _can_name_folder(name: str) -> bool:
+    return bool(_FOLDER_NAME.fullmatch(name)) and not name.endswith(".") and not WINDOWS_DEVICE.match(name)
 
 
 def heading_key(heading: str) -> str:
@@ -87,27 +102,33 @@ def whole_word(text: str) -> str:
 
 
 def read_roster(path: Path) -> Roster:
-    """Read a class list, or a grading worksheet."""
+    """Read a class list."""
     with within(str(path)):
-        text, _ = decode_as(read_bytes(path), None, lambda _: 0)
-        headings, rows = _find_table(text)
+        headings, rows = read_table(path, ID_COLUMNS + SPARE_ID_COLUMNS)
         columns = [heading_key(heading) for heading in headings]
         id_column = next((column for column in ID_COLUMNS if column in columns), "")
         roster = Roster([], dict(zip(columns, headings, strict=True)), {})
         line_of_id: dict[str, int] = {}
-        for line, row in rows:
-            values = _values(line, row, columns)
+        for line, values in rows:
             if roster.is_from_canvas and not roster.students and not values[id_column]:
                 roster.points_possible = values  # the last of the rows that Canvas puts above the students
                 continue
-            student = folder_name(
-                f"line {line}: the id", values[id_column] if id_column else _spare_id(values)
-            )
+            student = folder_name(f"line {line}: the id", _id(values, id_column))
             first_line = line_of_id.setdefault(student.lower(), line)
             if first_line != line:
                 raise InputError(f"line {line}: the id {student} is on line {first_line} too")
-            roster.students.append(Student(student, _name(values, id_column), values))
+            roster.students.append(
+                Student(student, name_in(values, id_column), values, moodle_number_in(values))
+            )
         return roster
+
+
+def read_table(path: Path, id_columns: tuple[str, ...]) -> tuple[list[str], list[tuple[int, dict[str, str]]]]:
+    """The headings of a table that has one of these columns; and each row's line number and text in each column."""
+    text, _ = decode_as(read_bytes(path), None, lambda _: 0)
+    headings, rows = _find_table(text, id_columns)
+    columns = [heading_key(heading) for heading in headings]
+    return headings, [(line, _values(line, row, columns)) for line, row in rows]
 
 
 def _values(line: int, row: list[str], columns: list[str]) -> dict[str, str]:
@@ -120,12 +141,24 @@ def _values(line: int, row: list[str], columns: list[str]) -> dict[str, str]:
     return values
 
 
-def _spare_id(values: dict[str, str]) -> str:
+def _id(values: dict[str, str], id_column: str) -> str:
+    """The id, with _ for each slash. If even that cannot name a folder, the email address takes its place."""
     spare = next((values[column] for column in SPARE_ID_COLUMNS if values.get(column)), "")
-    return re.sub(r"[^\w.@-]", "_", spare, flags=re.ASCII) if "@" in spare else spare
+    given = values[id_column] if id_column else spare
+    emails = [
+        text for text in (given, values.get("emailaddress", ""), values.get("email", "")) if "@" in text
+    ]
+    choices = [given.replace("/", "_"), *(re.sub(r"[^\w.@-]", "_", text, flags=re.ASCII) for text in emails)]
+    return next(filter(_can_name_folder, choices), given)
 
 
-def _name(values: dict[str, str], id_column: str) -> str:
+def moodle_number_in(values: dict[str, str]) -> str:
+    """The participant number in a row of Moodle's grading worksheet. It is empty for any other row."""
+    return re.sub(r"\D", "", values.get(MOODLE_ONLY_COLUMN, ""))
+
+
+def name_in(values: dict[str, str], id_column: str) -> str:
+    """The student's name in a row, from all the columns that hold a part of it."""
     columns = [column for column in values if column in NAME_COLUMNS and column != id_column]
     if len(columns) > 1 and "student" in columns:
         columns.remove("student")
@@ -133,16 +166,18 @@ def _name(values: dict[str, str], id_column: str) -> str:
     return " ".join(re.sub(r"[\x00-\x1f]", " ", name).split())
 
 
-def _find_table(text: str) -> tuple[list[str], list[NumberedRow]]:
+def _find_table(text: str, id_columns: tuple[str, ...]) -> tuple[list[str], list[NumberedRow]]:
     """The headings, and the rows below them. Each delimiter is tried, and a title above the table is skipped."""
     readings = [_rows(text, delimiter) for delimiter in ",;\t|"]
     for rows in readings:
         for n, (_, row) in enumerate(rows):
-            if any(heading_key(cell) in ID_COLUMNS + SPARE_ID_COLUMNS for cell in row):
+            if any(heading_key(cell) in id_columns for cell in row):
                 return row, rows[n + 1 :]
     if all(len(row) == 1 for rows in readings for _, row in rows):
         return ["id"], readings[0]
-    raise InputError("no column is headed id, ID number or email; write the first line as id,name")
+    raise InputError(
+        "no column is headed id, ID number or email; write the headings in the first line, such as id,name"
+    )
 
 
 def _rows(text: str, delimiter: str) -> list[NumberedRow]:

@@ -21,7 +21,7 @@ def check_assignment(course: Course, assignment: str) -> tuple[float, list[str]]
     """Mark both in a scratch course. Returns the automatic marks on offer, and a sentence for each problem."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         trial = _trial_course(course, assignment, Path(scratch))
-        rows = list(mark(trial, assignment, jobs=1))
+        rows = mark(trial, [assignment], jobs=1).rows
         problems = [f"{row.student}: {row.notes}" for row in rows if row.notes]
         for test in _tests(trial, "answers", assignment):
             earned, on_offer = determine_grade(test)
@@ -42,7 +42,7 @@ def _trial_course(course: Course, assignment: str, root: Path) -> Course:
     write_file(root / SECRET_FILE, dumps("course", {"secret": "rehearsal"}).encode())
     write_file(root / ROSTER_FILE, b"id\nanswers\nblank\n")
     trial = Course(root)
-    release(trial, assignment)
+    release(trial, [assignment])
     shutil.copytree(root / "handouts", root / "submitted", dirs_exist_ok=True)
     for path in trial.notebooks("source", assignment):
         solved = personalised(path, trial.seed("answers", assignment))

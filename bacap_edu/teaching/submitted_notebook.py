@@ -33,8 +33,27 @@ def read_notebook(data: bytes) -> NotebookNode:
             if not (isinstance(cell.source, str) and cell.cell_type and isinstance(cell.metadata, dict)):
                 raise ValueError("a cell is damaged")
     except Exception as error:  # nbformat has no one error for a damaged file
-        raise InputError(f"cannot be read as a notebook: {error!s:.80}") from None
+        raise InputError(
+            f"cannot be read as a notebook, so it is cut off or damaged: {error!s:.80}"
+        ) from None
     return notebook
+
+
+def is_damaged(name: str, data: bytes) -> bool:
+    """Whether a file has a notebook's name, but cannot be read as one."""
+    if not name.lower().endswith(".ipynb"):
+        return False
+    try:
+        read_notebook(data)
+    except InputError:
+        return True
+    return False
+
+
+def damaged_notebooks(course: Course, student: str, assignment: str) -> list[str]:
+    """The names of a student's notebooks that cannot be read."""
+    paths = sorted(course.folder("submitted", student, assignment).glob("[!.]*.ipynb"))
+    return [path.name for path in paths if path.is_file() and is_damaged(path.name, read_bytes(path))]
 
 
 class SubmittedNotebook:
