@@ -13,6 +13,8 @@ from bacap_edu.teaching.handouts import personalised
 
 from .common import Headline
 
+MISTAKE = b"min(max(speed, slowest), fastest)", b"speed"  # forgets the limits on speed, which costs one mark
+
 
 def seconds(students, *options):
     """To collect and mark so many submissions of `fuel`. Every third has mistakes, so its failed tests run twice."""
@@ -30,14 +32,14 @@ def seconds(students, *options):
         with zipfile.ZipFile(top / "submissions.zip", "w") as archive:
             for n, student in enumerate(ids):
                 work = personalised(folder.root / "source/fuel/fuel.ipynb", folder.seed(student, "fuel"))
-                work = work if n % 3 else work.replace(b"pace >= 1, ", b"")
+                work = work if n % 3 else work.replace(*MISTAKE)
                 archive.writestr(f"student_{student}_9{student}_fuel.ipynb", work)
         began = time.perf_counter()
         course("collect", "fuel", top / "submissions.zip")
         course("mark", *options)
         spent = time.perf_counter() - began
         rows = csv.DictReader((folder.root / "marks.csv").read_text(encoding="utf-8-sig").splitlines())
-        assert [row["automatic"] for row in rows] == ["16" if n % 3 else "14" for n in range(students)]
+        assert [row["automatic"] for row in rows] == ["16" if n % 3 else "15" for n in range(students)]
         return spent
 
 

@@ -68,6 +68,7 @@ def test_the_documented_steps_settle_a_flag_a_stale_mark_and_a_written_answer(tm
         ("![a](attachment:gone.png)", "<p>![a](attachment:gone.png)</p>"),
         ("<script>alert(1)</script>", "<p>&lt;script&gt;alert(1)&lt;/script&gt;</p>"),
         ("[a](javascript:b)", "<p>[a](javascript:b)</p>"),
+        ("$5 or $6", "<p>$5 or $6</p>"),
         ("$x^$", "<p>$x^$</p>"),
     ],
 )

@@ -50,6 +50,7 @@ def parse_time(text: str) -> datetime:
     try:
         clock, zone = _split_zone(_OUTPUT_OF_DATE.sub(r"\2 \1 \5 \3 \4", " ".join(text.split())))
         clock = re.sub(r"(?<=\d[ T])(?=\d:)", "0", clock)  # 9:30 for 09:30
+        clock = re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", clock)  # with the year first, slashes need no guess
         moment = parser.parse(clock) if _MOODLE_TIME.fullmatch(clock) else datetime.fromisoformat(clock)
         if _DATE_ALONE.fullmatch(clock):
             moment = datetime.combine(moment, time(23, 59, 59))

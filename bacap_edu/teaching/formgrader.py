@@ -5,12 +5,12 @@ import re
 from collections import defaultdict
 from typing import Any
 
+from nbconvert.preprocessors import Preprocessor
 from nbformat import NotebookNode
 from nbformat.v4 import new_raw_cell
 from nbgrader.api import Gradebook
 from nbgrader.api import Student as GradebookStudent
 from nbgrader.coursedir import CourseDirectory
-from nbgrader.preprocessors import NbGraderPreprocessor
 
 from .cells import cell_id
 from .decisions import Decisions
@@ -31,7 +31,7 @@ def enter_names(gradebook: Gradebook, students: list[Student]) -> None:
     gradebook.db.commit()
 
 
-class ShowReasons(NbGraderPreprocessor):
+class ShowReasons(Preprocessor):
     """Adds the notes on a question just above it, as Formgrader draws its page. No file ever holds them."""
 
     def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:

@@ -49,6 +49,10 @@ class _WithMathML(IPythonRenderer):
 
 
 class _AsText(_WithMathML):
+    def inline_math(self, body: str) -> str:
+        is_money = body[:1].isdigit() and body[-1] in " -"  # as in "$5 or $6"
+        return f"${html.escape(body)}$" if is_money else super().inline_math(body)
+
     def link(self, text: str, url: str, title: str | None = None) -> str:
         if _WEB_ADDRESS.match(url):
             return super().link(text, url, title)

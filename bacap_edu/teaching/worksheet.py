@@ -70,8 +70,8 @@ class Worksheet:
 
     def maximum_grade(self) -> float | None:
         """What the assignment is out of in Moodle. There is none if Moodle marks it on a scale of words."""
-        text = next((line.values.get("maximumgrade", "") for line in self.lines), "")
-        return float(text.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", text) else None
+        texts = (line.values.get("maximumgrade", "").replace(",", ".") for line in self.lines)
+        return next((float(text) for text in texts if re.fullmatch(r"\d+(\.\d+)?", text)), None)
 
     def line_of(self, student: str) -> Line | None:
         """The line that has been matched to this student, if any."""
