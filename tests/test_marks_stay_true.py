@@ -413,13 +413,24 @@ class Term(RuleBasedStateMachine):
         code, why = self.work[student]
         return code if name == "first" else why, self.points[name]
 
-    @initialize(work=st.tuples(WORK, WORK))
-    def begin(self, work):
+    @initialize(work=st.tuples(WORK, WORK), order=st.permutations(range(5)))
+    def begin(self, work, order):
+        """Every sequence starts with decisions, and one change of each kind, so that even a few are a real test."""
         for student, one in zip(["s1", "s2"], work, strict=True):
             self.resubmit(student, one, EARLY)
         self.mark()
         for student, name in ("s1", "first"), ("s1", "why"), ("s2", "why"):
             self.overrule(student, name, 0.5)
+        changes = [
+            lambda: self.resubmit("s1", (work[0][0], "On second thoughts."), EARLY),
+            lambda: self.correct_time("s2", LATE),
+            lambda: self.extend("s2", 20),
+            lambda: self.reweight("first", 1),
+            lambda: self.add_or_remove_a_test(insist=False),
+        ]
+        for n in order:
+            changes[n]()
+        self.mark()
 
     @rule(student=STUDENTS, work=WORK, when=TIMES)
     def resubmit(self, student, work, when):
@@ -518,7 +529,7 @@ def test_after_any_sequence_the_marks_are_those_of_a_fresh_course_or_are_held():
     """Set BACAP_TERMS to try more sequences."""
     how = settings(
         max_examples=int(os.environ.get("BACAP_TERMS", 2)),
-        stateful_step_count=14,
+        stateful_step_count=8,
         deadline=None,
         database=None,
         phases=[Phase.generate],
