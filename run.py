@@ -5,7 +5,7 @@ python run.py ARGS       run bacap-edu ARGS
 python run.py test       run the quick tests and the notebooks; --all adds the slow tests; other arguments go to pytest
 python run.py lint       run ruff and mypy
 python run.py refresh    run the lessons again and store their outputs; names choose some
-python run.py study      regenerate the stored comparisons of NSGA-II and MOSA
+python run.py study      regenerate the stored comparisons of NSGA-II and MOSA; names choose some
 python run.py findings   regenerate the table in docs/findings.md
 python run.py savings    regenerate the table in docs/saving.md
 python run.py bench      run the benchmarks; names choose some
