@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable
 from dataclasses import MISSING, fields, is_dataclass
 from datetime import datetime
-from functools import partial
+from functools import partial, singledispatch
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,6 +21,7 @@ from ..port.fuel import Engines, FuelLaw, Machinery
 from ..port.instance import Instance
 from ..port.plan import Call, Plan
 from ..port.port import Port, Terminal
+from ..port.result import Result
 from ..port.values import InputError, within
 from ..port.vessel import Vessel
 from .note_kinds import NoteEntry, entries_to_save, restore_notes
@@ -47,13 +48,13 @@ ADDED_FIELDS = {
 T = TypeVar("T")
 
 
-def save(item: Instance | Plan, path: PathLike, *, overwrite: bool = False) -> Path:
-    """Write an instance or a plan to a JSON file.
+def save(item: Instance | Plan | Result, path: PathLike, *, overwrite: bool = False) -> Path:
+    """Write an instance, a plan or a result to a JSON file.
 
     Parameters
     ----------
-    item : Instance or Plan
-        What to save. `load` reads an instance back, and `load_plan` a plan.
+    item : Instance, Plan or Result
+        What to save. `load` reads an instance back, `load_plan` a plan, and `load_result` a result.
     path : str or path
         The file to write.
     overwrite : bool
@@ -78,10 +79,15 @@ def save(item: Instance | Plan, path: PathLike, *, overwrite: bool = False) -> P
     ...     load(path) == load("tidal")
     True
     """
+    return write_bytes(path, file_text(item).encode(), overwrite=overwrite)
+
+
+@singledispatch
+def file_text(item: object) -> str:
+    """What `save` writes. results.py adds the case of a Result."""
     if not isinstance(item, Instance | Plan):
-        raise InputError(f"save takes an Instance or a Plan (such as result.plan), not {type(item).__name__}")
-    kind = "instance" if isinstance(item, Instance) else "plan"
-    return write_bytes(path, dumps(kind, to_data(item)).encode(), overwrite=overwrite)
+        raise InputError(f"save takes an Instance, a Plan or a Result, not {type(item).__name__}")
+    return dumps("instance" if isinstance(item, Instance) else "plan", to_data(item))
 
 
 def load_plan(path: PathLike) -> Plan:

@@ -39,7 +39,8 @@ class Snapshot:
 class Result:
     """What `solve` returns: one plan, a Pareto front of plans, or the reason why there is none.
 
-    Every plan has passed the checker, and every bound has been compared with every plan.
+    Every plan has passed the checker, and every bound has been compared with every plan. `save` writes a whole
+    result to a file, and `load_result` reads it back.
 
     Parameters
     ----------
@@ -89,7 +90,8 @@ class Result:
     interrupted: bool = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "plans", tuple(self.plans))
+        for name in "plans", "objectives", "history":
+            object.__setattr__(self, name, tuple(getattr(self, name)))
         object.__setattr__(self, "proven", tuple(self.proven or [self.status == "optimal"] * len(self.plans)))
         for plan in self.plans:
             if broken := check(self.instance, plan, self.goal.arrivals):
