@@ -3,12 +3,18 @@
 One interrupt stops every solve, and no stopped solve reaches the journal. On the calling thread, `solve` itself
 notices the interrupt. Processes belong to joblib, which ends them. Threads are `stopping.Worker`s, since joblib
 cannot stop its own.
+
+A job that fails ends the study too. It returns its error and does not raise it, since joblib would then drop the runs
+that have finished but have not yet been collected.
 """
 
+import os
+import traceback
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent import futures
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 from joblib import Parallel, delayed, effective_n_jobs
@@ -19,12 +25,21 @@ from .. import stopping
 from ..disk import PathLike
 from ..methods import solve
 from ..port.values import InputError, interruption
+from .functions import packed, run_function
 from .journal import Job, Journal, Run, job_key
 from .metrics import points
 
 BATCH_SIZE = 64  # jobs at a time, for a joblib backend that returns nothing until it has finished all
 
-OnFinished = Callable[[str, Run], None]  # is given each job's key and its run
+Outcome = tuple[str, Run | InputError]  # a job's key, and what came of it
+OnFinished = Callable[[Sequence[Outcome]], None]
+
+
+class StudyFailed(InputError):
+    """A job has failed. `runs` has the run of each job of the study, or None where it has not finished."""
+
+    runs: list[Run | None]
+    finished: object = None  # `compare_methods` puts the table of those runs here
 
 
 @contextmanager
@@ -53,10 +68,19 @@ def run_jobs(
     total = len(distinct_jobs)
     bar = tqdm(total=total, initial=total - len(waiting), unit="run", leave=False, disable=not progress)
 
-    def on_finished(key: str, run: Run) -> None:
-        journal.add(key, run)
-        bar.update()
+    def on_finished(outcomes: Sequence[Outcome]) -> None:
+        for key, outcome in outcomes:
+            if isinstance(outcome, Run):
+                journal.add(key, outcome)
+                bar.update()
         stopping.raise_if_stopped()
+        for key, outcome in outcomes:
+            if isinstance(outcome, InputError):
+                failure = StudyFailed(f"{distinct_jobs[key]}: {outcome}")
+                failure.runs = [journal.runs.get(key) for key in keys]
+                for note in getattr(outcome, "__notes__", ()):
+                    failure.add_note(note)
+                raise failure from outcome.__cause__
 
     with bar:
         backend, _ = get_active_backend()
@@ -67,27 +91,35 @@ def run_jobs(
     return [journal.runs[key] for key in keys]
 
 
-def _run(key: str, job: Job) -> tuple[str, Run]:
+def _run(key: str, job: Job, study_process: int) -> Outcome:
+    try:
+        return key, _solve(job) if job.function is None else run_function(job)
+    except InputError as error:
+        if error.__cause__ and os.getpid() != study_process:  # a traceback cannot leave its process
+            error.add_note("".join(traceback.format_exception(error.__cause__)))
+            error.__cause__ = None
+        return key, error
+
+
+def _solve(job: Job) -> Run:
     result = solve(job.instance, job.method, seed=job.seed, **job.options).unless_interrupted()
     if not result.plans or not result.objectives:
-        raise InputError(
-            f"{job.method} gave no front for {job.instance.name}, seed {job.seed}. {result.message}"
-        )
-    return key, Run(points(result).tolist(), result.seconds, result.evaluations)
+        raise InputError(f"it gave no front. {result.message}".strip())
+    return Run(points(result).tolist(), result.seconds, result.evaluations)
 
 
 def _run_on_threads(jobs: Mapping[str, Job], thread_count: int, on_finished: OnFinished) -> None:
     waiting = deque(jobs.items())
-    running: list[stopping.Worker[tuple[str, Run]]] = []
+    running: list[stopping.Worker[Outcome]] = []
     with stopping.catch_interrupt():  # the workers obey the interrupt too
         try:
             while waiting or running:
                 while waiting and len(running) < thread_count:
-                    running.append(stopping.Worker(partial(_run, *waiting.popleft())))
+                    running.append(stopping.Worker(partial(_run, *waiting.popleft(), os.getpid())))
                 futures.wait([worker.future for worker in running], stopping.POLL_S, futures.FIRST_COMPLETED)
-                for worker in [worker for worker in running if worker.future.done()]:
-                    running.remove(worker)
-                    on_finished(*worker.result())
+                done = [worker for worker in running if worker.future.done()]
+                running = [worker for worker in running if worker not in done]
+                on_finished([worker.result() for worker in done])
         finally:
             for worker in running:
                 worker.stop()
@@ -96,18 +128,21 @@ def _run_on_threads(jobs: Mapping[str, Job], thread_count: int, on_finished: OnF
 
 
 def _run_with_joblib(jobs: Mapping[str, Job], n_jobs: int | None, on_finished: OnFinished) -> None:
-    calls = [delayed(_run)(key, job) for key, job in jobs.items()]
+    if effective_n_jobs(n_jobs) > 1:
+        functions = {str(job.label): job.function for job in jobs.values() if job.function is not None}
+        sent = {label: packed(label, function) for label, function in functions.items()}
+        jobs = {key: replace(job, function=sent.get(str(job.label))) for key, job in jobs.items()}
+    calls = [delayed(_run)(key, job, os.getpid()) for key, job in jobs.items()]
     try:
         parallel = Parallel(n_jobs, return_as="generator_unordered")
     except ValueError:  # this backend cannot return results one by one
         for first in range(0, len(calls), BATCH_SIZE):
-            for key, run in Parallel(n_jobs)(calls[first : first + BATCH_SIZE]):
-                on_finished(key, run)
+            on_finished(Parallel(n_jobs)(calls[first : first + BATCH_SIZE]))
         return
     finished = parallel(calls)
     try:
-        for key, run in finished:
-            on_finished(key, run)
+        for outcome in finished:
+            on_finished([outcome])
     except BaseException as error:
         # Joblib ends its processes only when it sees the error, which it then raises again.
         finished.throw(error)

@@ -1,7 +1,7 @@
 """A study's journal: a file with a line for each finished run, from which an interrupted study resumes.
 
 A run is found by its key, which is a hash of the instance, the method, the seed and the options. The instance's notes
-are no part of it, so they can be reworded.
+are no part of it, so they can be reworded. For a user's function, its fingerprint takes the place of the method.
 
 The first two releases did hash the notes. A run that is not found by its key is therefore also looked for by its
 *released key*, and is then added again under its key. Lines are only ever added, and all have the same form, so the
@@ -12,9 +12,9 @@ import hashlib
 import json
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass, is_dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -76,12 +76,17 @@ RELEASED_PHRASES: dict[str, str] = {
 
 @dataclass(frozen=True)
 class Job:
-    """One call of `solve`."""
+    """One call of `solve`, or of a user's function. The last two fields are no part of its key."""
 
     instance: Instance
     method: str
     seed: int
     options: Mapping[str, Any]
+    label: str | None = None  # what the user calls the method
+    function: Callable[..., Any] | bytes | None = None  # packed into bytes on its way to another process
+
+    def __str__(self) -> str:
+        return f"{self.label or self.method} on {self.instance.name}, seed {self.seed}"
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,7 @@ class Run:
 
     points: list[list[float]]
     seconds: float
-    evaluations: int
+    evaluations: int | None  # a user's function need not report them
 
 
 class Journal:
@@ -114,7 +119,7 @@ class Journal:
 
     def adopt_released_run(self, key: str, job: Job) -> None:
         """If only an earlier release has recorded this job, add its run under the present key."""
-        if key in self.runs or not self.runs:
+        if key in self.runs or not self.runs or job.function is not None:
             return
         # An instance from a saved file still has the released notes. One that was read or generated just now may not.
         as_they_are = tuple(job.instance.notes)
@@ -127,14 +132,14 @@ class Journal:
 
 def job_key(job: Job) -> str:
     """Equal for jobs that differ at most in their instance's notes."""
-    data = _hashed_form(job)
+    data = _hashed_form(replace(job, label=None, function=None))
     del data["instance"]["notes"]
     return _digest(data)
 
 
 def released_key(job: Job, notes: Sequence[str]) -> str:
     """The key that the first two releases gave to the job, if its instance had these notes."""
-    data = _hashed_form(job)
+    data = _hashed_form(replace(job, label=None))
     data["instance"]["notes"] = list(notes)
     return _digest(data)
 
@@ -208,6 +213,7 @@ def _checked_run(record: dict[str, Any]) -> Run:
     ]
     if len({len(row) for row in points}) != 1 or not points[0]:
         raise InputError("a front needs points, all with the same objectives")
-    return Run(
-        points, number("seconds", record["seconds"]), whole("evaluations", record["evaluations"], least=0)
-    )
+    evaluations = record["evaluations"]
+    if evaluations is not None:
+        evaluations = whole("evaluations", evaluations, least=0)
+    return Run(points, number("seconds", record["seconds"]), evaluations)
