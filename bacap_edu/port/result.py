@@ -71,6 +71,9 @@ class Result:
         For "augmecon", the "payoff" table and the outcome of all the "steps".
     interrupted : bool
         Whether the user stopped the solve. The plans are then only the best so far.
+    model_objective : float, optional
+        For `Model.solve`, the value of the model's own objective, which takes the place of the goal's.
+        If that is maximised, `bound` is an upper bound.
     """
 
     instance: Instance
@@ -87,6 +90,7 @@ class Result:
     history: Sequence[Snapshot] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     interrupted: bool = False
+    model_objective: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "plans", tuple(self.plans))
@@ -94,7 +98,7 @@ class Result:
         for plan in self.plans:
             if broken := check(self.instance, plan, self.goal.arrivals):
                 raise RuntimeError(f"{self.method} made a plan that breaks a rule: {broken[0]}")
-            if self.bound is not None:
+            if self.bound is not None and self.model_objective is None:
                 object.__setattr__(self, "bound", checked_bound(self.instance, self.goal, self.bound, plan))
 
     def unless_interrupted(self) -> Result:
@@ -131,14 +135,14 @@ class Result:
     @property
     def objective(self) -> float:
         """What was minimised, for `plan`. By default that is its cost plus its priced fuel and CO2, in dollars."""
-        return self.goal.value(self.score)
+        return self.goal.value(self.score) if self.model_objective is None else self.model_objective
 
     @property
     def gap(self) -> float | None:
         """The share of `objective` that a better plan could still save; None without a plan and a bound."""
         if self.bound is None or not self.plans:
             return None
-        return (self.objective - self.bound) / max(abs(self.objective), 1e-9)
+        return abs(self.objective - self.bound) / max(abs(self.objective), 1e-9)
 
     @property
     def _best(self) -> int:
@@ -195,8 +199,9 @@ class Result:
             lines.append(f"{len(self.plans)} plans on the front of {', '.join(self.objectives)}")
         elif self.plans:
             lines.append(f"{self.score!r}, waiting {self.score.wait_h:,.1f} h")
-            proof = "" if self.gap is None else f", bound {self.bound:,.0f}, gap {self.gap:.2%}"
-            lines.append(f"objective {self.objective:,.0f}{proof}")
+            style = ",.5g" if self.model_objective is not None and abs(self.objective) < 1000 else ",.0f"
+            proof = "" if self.gap is None else f", bound {self.bound:{style}}, gap {self.gap:.2%}"
+            lines.append(f"objective {self.objective:{style}}{proof}")
         return "\n".join([*lines, self.message]).strip()
 
     def __repr__(self) -> str:
