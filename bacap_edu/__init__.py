@@ -31,14 +31,21 @@ from .version import __version__ as __version__
 if TYPE_CHECKING:
     from .analysis.delays import Delays
     from .analysis.robustness import robust, stress
+    from .open_model import Model, build_model
 
-_WITH_NUMPY = {"Delays": "delays", "robust": "robustness", "stress": "robustness"}
+_WITH_NUMPY = {
+    "Delays": "analysis.delays",
+    "Model": "open_model",
+    "build_model": "open_model",
+    "robust": "analysis.robustness",
+    "stress": "analysis.robustness",
+}
 
 
 def __getattr__(name: str) -> Any:
     if name not in _WITH_NUMPY:
         raise AttributeError(f"module 'bacap_edu' has no attribute {name!r}")
-    return getattr(import_module(f".analysis.{_WITH_NUMPY[name]}", __name__), name)
+    return getattr(import_module(f".{_WITH_NUMPY[name]}", __name__), name)
 
 
 __all__ = [
@@ -51,6 +58,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Machinery",
+    "Model",
     "NoPlan",
     "Plan",
     "Port",
@@ -58,6 +66,7 @@ __all__ = [
     "Result",
     "Terminal",
     "Vessel",
+    "build_model",
     "check",
     "evaluate",
     "load",

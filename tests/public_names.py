@@ -8,7 +8,7 @@ PUBLIC = {
     "bacap_edu": """
         Call Closure Delays Engines Fixed FuelLaw InputError Instance Machinery NoPlan Plan Port Prices Result
         Terminal Vessel check evaluate load load_plan replan robust save saving solve stress __version__
-        raise_on_interrupt sweep
+        raise_on_interrupt sweep Model build_model
         """,
     "bacap_edu.cli": "main",
     "bacap_edu.exact.cones": "chain power_cones",

@@ -94,7 +94,7 @@ def test_each_chain_is_tight(mu):
 
 @pytest.mark.parametrize("name", ["slow-steam", "validation"])
 def test_the_fuel_in_the_model_equals_the_formula(name, monkeypatch):
-    monkeypatch.setattr("bacap_edu.exact.milp.TANGENTS", 0)
+    monkeypatch.setattr("bacap_edu.exact.milp.BerthModel.tangents", 0)
     instance = load(name)
     model = BerthModel(instance, Goal(), ranges(instance, Goal(), solve(instance).objective + 100))
     answer = backends.solve_model(model, math.inf)

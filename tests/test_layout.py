@@ -8,7 +8,7 @@ from pathlib import Path
 import bacap_edu
 
 ROOT = Path(bacap_edu.__file__).parent
-LAYERS = "port version | stopping disk | jit | search | exact | calls methods | files | analysis | studies"
+LAYERS = "port version | stopping disk | jit | search | exact | calls methods | files open_model | analysis | studies"
 LAYERS += " | drawing | views | exercises reports | explorer teaching | cli | __init__ __main__ launch"
 HEIGHT = {name: n for n, layer in enumerate(LAYERS.split("|")) for name in layer.split()}
 MODULES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in ROOT.rglob("*.py")}

@@ -57,7 +57,7 @@ def solve_model(
     try:
         columns = _Columns(model)
         matrix, constant = _to_matrix(model, columns, cutoff, precision, deadline)
-        progress = _run(matrix, deadline)
+        progress = run_matrix(matrix, deadline)
     except stopping.OutOfTime:
         return Answer(-math.inf)
     bound = min(progress.bound + constant, cutoff)
@@ -67,7 +67,7 @@ def solve_model(
     return Answer(bound, dict(zip(columns.by_name, values, strict=True)))
 
 
-def _run(matrix: Matrix, deadline: float) -> Progress:
+def run_matrix(matrix: Matrix, deadline: float) -> Progress:
     """The last thing that the solver reported."""
     stopping.check_deadline(deadline)
     solve = partial(run_scip if matrix.curves else run_highs, matrix, deadline)

@@ -17,8 +17,6 @@ from . import milp_rules as rules
 from .milp_variables import Expression, FuelCurve, Program, VesselVariables
 from .presolve import Range
 
-TANGENTS = 8  # of each fuel curve
-
 
 class BerthModel(Program):
     """The model of an instance, for vessels within the given ranges.
@@ -80,19 +78,19 @@ def port_cost(program: Program, call: VesselVariables) -> Expression:
     tariff = sum(vessel.tariffs.get(name, 0) * x for name, x in call.at_terminal.items())
     cost = vessel.wait_cost * (call.start - call.arrival) + tariff
     if vessel.late_cost and vessel.due_h < allowed.last_departure:
-        late_h = program.variable(0, None)
-        program.add(late_h >= call.departure - vessel.due_h)
+        late_h = program.variable(0, None, "late_h", vessel)
+        program.add(late_h >= call.departure - vessel.due_h, "late_after_due", vessel)
         # A valid inequality: with each crane count, it is at least as late as it would be after its first start.
         least_late_h = sum(
             max(0, allowed.first_start + allowed.handling_h[count] - vessel.due_h) * chosen
             for count, chosen in call.with_cranes.items()
         )
-        program.add(late_h >= least_late_h)
+        program.add(late_h >= least_late_h, "least_late", vessel)
         cost += vessel.late_cost * late_h
     if vessel.position_cost:
-        away_m = program.variable(0, None)
-        program.add(away_m >= call.position - vessel.preferred_m)
-        program.add(away_m >= vessel.preferred_m - call.position)
+        away_m = program.variable(0, None, "away_m", vessel)
+        program.add(away_m >= call.position - vessel.preferred_m, "away_right", vessel)
+        program.add(away_m >= vessel.preferred_m - call.position, "away_left", vessel)
         cost += vessel.position_cost * away_m
     return cost
 
@@ -108,14 +106,13 @@ def voyage_fuel_kg(program: Program, call: VesselVariables) -> Expression:
     announced_h = vessel.eta_h - vessel.sails_h
     low = (call.range.first_arrival - vessel.sails_h) / announced_h
     high = (call.range.last_arrival - vessel.sails_h) / announced_h
-    a = program.variable(low, high)
-    q = program.variable(high ** (1 - mu), low ** (1 - mu))
-    program.add(call.arrival == vessel.sails_h + announced_h * a)
+    a = program.variable(low, high, "relative_voyage", vessel)
+    q = program.variable(high ** (1 - mu), low ** (1 - mu), "fuel_curve", vessel)
+    program.add(call.arrival == vessel.sails_h + announced_h * a, "voyage", vessel)
     program.curves.append(FuelCurve(a, q, mu))
-    for point in np.geomspace(
-        low, high, TANGENTS
-    ).tolist():  # the curve implies these, but they tighten the first LP
-        program.add(q >= point ** (1 - mu) + (1 - mu) * point**-mu * (a - point))
+    # The curve implies its tangents, but they tighten the first LP.
+    for point in np.geomspace(low, high, program.tangents).tolist():
+        program.add(q >= point ** (1 - mu) + (1 - mu) * point**-mu * (a - point), "fuel_tangent", vessel)
     return announced_h * (vessel.law.c0 * a + vessel.law.c1 * vessel.speed_kn(vessel.eta_h) ** mu * q)
 
 
@@ -144,8 +141,8 @@ def _hours_on_shore_power(program: Program, call: VesselVariables, berth_h: Expr
     big_m = max(allowed.handling_h.values())
     if call.may_wait_at_berth:
         big_m = allowed.last_departure - allowed.first_start
-    shore_h = program.variable(0, big_m)
-    program.add(shore_h <= big_m * has_power)
-    program.add(shore_h <= berth_h)
-    program.add(shore_h >= berth_h - big_m * (1 - has_power))
+    shore_h = program.variable(0, big_m, "shore_power_h", call.vessel)
+    program.add(shore_h <= big_m * has_power, "shore_power", call.vessel)
+    program.add(shore_h <= berth_h, "shore_power", call.vessel)
+    program.add(shore_h >= berth_h - big_m * (1 - has_power), "shore_power", call.vessel)
     return shore_h

@@ -13,6 +13,7 @@ from pulp import lpSum
 
 from ..port.bookings import Closure
 from ..port.port import Port, Window
+from ..port.vessel import Vessel
 from .milp_variables import Expression, Program, VesselVariables
 
 EPS = 1e-9  # hours or metres
@@ -26,8 +27,8 @@ def inside_one_terminal(program: Program, port: Port, call: VesselVariables) -> 
     if len(terminals) > 1:
         begin = sum(offsets[t.name] * x[t.name] for t in terminals)
         end = sum((offsets[t.name] + t.length_m) * x[t.name] for t in terminals)
-        program.add(call.position >= begin)
-        program.add(call.position + call.vessel.length_m <= end)
+        program.add(call.position >= begin, "terminal_begins", call.vessel)
+        program.add(call.position + call.vessel.length_m <= end, "terminal_ends", call.vessel)
 
 
 def times_in_order(program: Program, call: VesselVariables) -> None:
@@ -36,13 +37,15 @@ def times_in_order(program: Program, call: VesselVariables) -> None:
     first, last = call.range.first_start, call.range.last_start
     if len(terminals) > 1:
         if any(t.opens_h > first for t in terminals):
-            program.add(call.start >= sum(max(t.opens_h, first) * x[t.name] for t in terminals))
+            opens = sum(max(t.opens_h, first) * x[t.name] for t in terminals)
+            program.add(call.start >= opens, "terminal_opens", call.vessel)
         if any(t.closes_h < last for t in terminals):
-            program.add(call.start <= sum(min(t.closes_h, last) * x[t.name] for t in terminals))
+            closes = sum(min(t.closes_h, last) * x[t.name] for t in terminals)
+            program.add(call.start <= closes, "terminal_closes", call.vessel)
     if call.arrival_is_free:
-        program.add(call.arrival <= call.start)
+        program.add(call.arrival <= call.start, "arrives_first", call.vessel)
     if call.may_wait_at_berth:  # otherwise r is defined as s + handling
-        program.add(call.departure >= call.start + call.handling_h)
+        program.add(call.departure >= call.start + call.handling_h, "handling", call.vessel)
 
 
 def no_overlap(
@@ -64,20 +67,30 @@ def no_overlap(
     for i, j in both_orders:
         one, other = calls[i], calls[j]
         if one.range.first_start + min(one.range.handling_h.values()) <= other.range.last_start + EPS:
-            before[i, j] = program.binary()
+            before[i, j] = program.binary("before", one.vessel, other.vessel)
             big_m = one.range.last_departure - other.range.first_start
-            program.add(one.departure <= other.start + big_m * (1 - before[i, j]))
+            program.add(
+                one.departure <= other.start + big_m * (1 - before[i, j]),
+                "leaves_before",
+                one.vessel,
+                other.vessel,
+            )
             separations.append(before[i, j])
         length_m = one.vessel.length_m
         enough_quay = one.min_position + length_m <= other.max_position + EPS
         if enough_quay and one.fewest_cranes + other.fewest_cranes <= port.cranes:
-            left = program.binary()
+            left = program.binary("left", one.vessel, other.vessel)
             big_m = max(one.max_position + length_m - other.min_position, 0)
-            program.add(one.position + length_m <= other.position + big_m * (1 - left))
+            program.add(
+                one.position + length_m <= other.position + big_m * (1 - left),
+                "lies_left",
+                one.vessel,
+                other.vessel,
+            )
             if port.crane_rule == "rail":
                 cranes_do_not_cross(program, port, one, other, left)
             separations.append(left)
-    program.add(sum(separations) == 1)
+    program.add(sum(separations) == 1, "no_overlap", *(calls[i].vessel for i in pair))
     return before
 
 
@@ -89,9 +102,9 @@ def cargo_within_bounds(program: Program, port: Port, calls: Sequence[VesselVari
             call.vessel.teu * call.at_terminal.get(terminal.name, 0) for call in calls if call.vessel.teu
         )
         if terminal.min_teu > 0:
-            program.add(teu >= terminal.min_teu)
+            program.add(teu >= terminal.min_teu, "min_teu", terminal.name)
         if terminal.max_teu < all_teu:
-            program.add(teu <= terminal.max_teu)
+            program.add(teu <= terminal.max_teu, "max_teu", terminal.name)
 
 
 def cranes_fit_on_rail(program: Program, port: Port, call: VesselVariables) -> None:
@@ -99,15 +112,16 @@ def cranes_fit_on_rail(program: Program, port: Port, call: VesselVariables) -> N
 
     This makes the variable c. It need not be declared whole: once the vessels' order is chosen, the least c is whole.
     """
-    call.cranes_to_left = program.variable(0, port.cranes - call.fewest_cranes)
-    program.add(call.cranes_to_left + call.cranes <= port.cranes)
+    call.cranes_to_left = program.variable(0, port.cranes - call.fewest_cranes, "cranes_to_left", call.vessel)
+    program.add(call.cranes_to_left + call.cranes <= port.cranes, "cranes_on_rail", call.vessel)
 
 
 def cranes_do_not_cross(
     program: Program, port: Port, one: VesselVariables, other: VesselVariables, left: Expression
 ) -> None:
     """Rule 5 on a rail, for two vessels: c[i] + q[i] <= c[j] + M * (1 - left[i, j])."""
-    program.add(one.cranes_to_left + one.cranes <= other.cranes_to_left + port.cranes * (1 - left))
+    in_order = one.cranes_to_left + one.cranes <= other.cranes_to_left + port.cranes * (1 - left)
+    program.add(in_order, "cranes_in_order", one.vessel, other.vessel)
 
 
 def cranes_within_pool(
@@ -124,19 +138,19 @@ def cranes_within_pool(
     """
     if sum(call.most_cranes for call in calls) <= port.cranes:
         return
-    from_pool = [program.variable(0, call.most_cranes) for call in calls]
-    program.add(lpSum(from_pool) <= port.cranes)
+    from_pool = [program.variable(0, call.most_cranes, "from_pool", call.vessel) for call in calls]
+    program.add(lpSum(from_pool) <= port.cranes, "crane_pool")
     received: list[list[Expression]] = [[] for _ in calls]
     passed_on: list[list[Expression]] = [[] for _ in calls]
     for (i, j), i_before_j in before.items():
         big_m = min(calls[i].most_cranes, calls[j].most_cranes)
-        handed = program.variable(0, big_m)
-        program.add(handed <= big_m * i_before_j)
+        handed = program.variable(0, big_m, "handed", calls[i].vessel, calls[j].vessel)
+        program.add(handed <= big_m * i_before_j, "handed_after", calls[i].vessel, calls[j].vessel)
         passed_on[i].append(handed)
         received[j].append(handed)
     for i, call in enumerate(calls):
-        program.add(from_pool[i] + lpSum(received[i]) == call.cranes)
-        program.add(lpSum(passed_on[i]) <= call.cranes)
+        program.add(from_pool[i] + lpSum(received[i]) == call.cranes, "cranes_received", call.vessel)
+        program.add(lpSum(passed_on[i]) <= call.cranes, "cranes_passed_on", call.vessel)
 
 
 def within_channel_windows(program: Program, port: Port, call: VesselVariables) -> None:
@@ -144,28 +158,41 @@ def within_channel_windows(program: Program, port: Port, call: VesselVariables) 
 
     sum of opens[w] * y[w] <= the hour <= sum of closes[w] * y[w], where exactly one y[w] is 1
     """
+    first, allowed = call.range.first_start, call.range
     if port.leaving:
         _in_some_window(
-            program, call.departure, port.leaving, call.range.first_start, call.range.last_departure
+            program, call.departure, port.leaving, first, allowed.last_departure, "leaving", call.vessel
         )
     if port.entering:
-        _in_some_window(program, call.start, port.entering, call.range.first_start, call.range.last_start)
+        _in_some_window(
+            program, call.start, port.entering, first, allowed.last_start, "entering", call.vessel
+        )
 
 
 def _in_some_window(
-    program: Program, hour: Expression, windows: Sequence[Window], first: float, last: float
+    program: Program,
+    hour: Expression,
+    windows: Sequence[Window],
+    first: float,
+    last: float,
+    way: str,
+    vessel: Vessel,
 ) -> None:
-    in_range = [(opens, closes) for opens, closes in windows if opens <= last and closes >= first]
-    chosen = program.choose_one((max(opens, first), min(closes, last)) for opens, closes in in_range)
-    program.add(hour >= sum(opens * y for (opens, _), y in chosen.items()))
-    program.add(hour <= sum(closes * y for (_, closes), y in chosen.items()))
+    in_range = {
+        n: (max(opens, first), min(closes, last))
+        for n, (opens, closes) in enumerate(windows, 1)
+        if opens <= last and closes >= first
+    }
+    chosen = program.choose_one(in_range, f"{way}_window", vessel)
+    program.add(hour >= sum(in_range[n][0] * y for n, y in chosen.items()), f"{way}_opens", vessel)
+    program.add(hour <= sum(in_range[n][1] * y for n, y in chosen.items()), f"{way}_closes", vessel)
 
 
 def fixed_call_keeps_its_cranes(program: Program, call: VesselVariables) -> None:
     """Rule 7 on a rail: c = first_crane - 1. A fixed hour and place are bounds of s and f (`VesselVariables`)."""
     fixed = call.vessel.fixed
     if fixed and fixed.first_crane:
-        program.add(call.cranes_to_left == fixed.first_crane - 1)
+        program.add(call.cranes_to_left == fixed.first_crane - 1, "fixed_cranes", call.vessel)
 
 
 def clear_of_closure(program: Program, call: VesselVariables, closure: Closure) -> None:
@@ -177,9 +204,16 @@ def clear_of_closure(program: Program, call: VesselVariables, closure: Closure) 
     leftmost, rightmost = call.min_position, call.max_position + call.vessel.length_m
     if closure.overlap(leftmost, rightmost, first, last) <= EPS:
         return
-    before, after, left, right = program.choose_one(range(4)).values()
+    vessel, sides = call.vessel, ("before", "after", "left", "right")
+    before, after, left, right = program.choose_one(sides, "side_of_closure", vessel).values()
     right_end = call.position + call.vessel.length_m
-    program.add(call.departure <= closure.from_h + (last - closure.from_h) * (1 - before))
-    program.add(call.start >= closure.to_h - (closure.to_h - first) * (1 - after))
-    program.add(right_end <= closure.from_m + (rightmost - closure.from_m) * (1 - left))
-    program.add(call.position >= closure.to_m - (closure.to_m - leftmost) * (1 - right))
+    program.add(
+        call.departure <= closure.from_h + (last - closure.from_h) * (1 - before), "before_closure", vessel
+    )
+    program.add(call.start >= closure.to_h - (closure.to_h - first) * (1 - after), "after_closure", vessel)
+    program.add(
+        right_end <= closure.from_m + (rightmost - closure.from_m) * (1 - left), "left_of_closure", vessel
+    )
+    program.add(
+        call.position >= closure.to_m - (closure.to_m - leftmost) * (1 - right), "right_of_closure", vessel
+    )

@@ -9,13 +9,14 @@ step is bound tightening. The rules are the kit's own.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..port.goal import WEIGHTS, Goal, cap_slack
 from ..port.infeasibility import handling_options
 from ..port.instance import Instance
 from ..port.port import Port, Terminal, next_open
 from ..port.single_vessel import SingleVesselBound, open_to
+from ..port.values import InputError
 from ..port.vessel import Vessel
 
 Budget = tuple[SingleVesselBound, float]  # a vessel's value under one objective, and the most that it may be
@@ -54,6 +55,31 @@ def ranges(instance: Instance, goal: Goal, cutoff: float = math.inf) -> list[Ran
             return None
         found.append(allowed)
     return found
+
+
+def ranges_within(instance: Instance, arrivals: str, horizon_h: float) -> list[Range]:
+    """Ranges that keep every plan whose vessels have all left by the horizon. They assume nothing of the objective."""
+    port, found = instance.port, []
+    last_departure = min(horizon_h, port.leaving[-1][1]) if port.leaving else horizon_h
+    for vessel in instance.vessels:
+        quickest_h = min(handling_options(port, vessel).values())
+        first_departure = next_open(port.leaving, open_to(port, vessel, arrivals)[1] + quickest_h)
+        allowed = _vessel_range(port, vessel, arrivals, [], last_departure - quickest_h + 1e-9)
+        if allowed is None or first_departure > horizon_h + 1e-9:
+            raise InputError(
+                f"horizon_h is {horizon_h:g} h, but {vessel} cannot leave before {first_departure:g} h. "
+                "Choose a later horizon"
+            )
+        found.append(replace(allowed, last_departure=last_departure))
+    return found
+
+
+def unchanged_horizon(instance: Instance, goal: Goal) -> float:
+    """An hour by which every vessel has left in some best plan, if no rule is added and the goal is kept."""
+    port = instance.port
+    longest_h = max(max(handling_options(port, vessel).values()) for vessel in instance.vessels)
+    hour = next_open(port.leaving, _horizon(instance, goal) + longest_h)
+    return min(hour, port.leaving[-1][1]) if port.leaving else hour
 
 
 def _vessel_range(

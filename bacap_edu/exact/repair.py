@@ -1,0 +1,211 @@
+"""Good plans for a changed model of any size: repair a plan of the search, and improve it by fix-and-optimise.
+
+Nothing here knows what the added rules mean. Each step frees a few vessels, holds the others' whole-number variables,
+and gives the rest to the solver. A variable of the user's is freed with the vessels whose rows it shares.
+"""
+
+import math
+import time
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+from scipy import sparse
+
+from .. import stopping
+from ..port.plan import Plan
+from ..port.vessel import Vessel
+from .arrays import TOLERANCE, Arrays
+from .changed_milp import ChangedModel, Solution
+
+FIRST_SIZE, LEAST_SIZE = 3.0, 2.0  # the mean number of vessels that a step frees
+QUICK_S = 0.4  # a step that is quicker makes the next one larger, and a slower one makes it smaller
+STEP_S = 1.5  # the most for one step
+PENALTY = 1000.0  # for each unit by which an added row is broken, as a multiple of the largest cost
+
+
+class Repair:
+    """The steps, for one changed model."""
+
+    def __init__(self, changed: ChangedModel, seed: int) -> None:
+        self.changed, self.arrays = changed, changed.arrays
+        self.rng = np.random.default_rng(seed)
+        self.size = FIRST_SIZE
+        self.vessels = changed.model.instance.vessels
+        self.starts, self.departures = changed.columns("start"), changed.columns("departure")
+        self.is_own = np.arange(len(changed.variables)) < len(changed.model.variables)
+        place = {vessel.name: n for n, vessel in enumerate(self.vessels)}
+        self.owners = np.zeros((len(changed.variables), len(place)), bool)  # the vessels of each column
+        self.orders: dict[tuple[str, int, int], int] = {}  # the column of ("before", i, j) and ("left", i, j)
+        for column, label in enumerate(changed.model.labels):
+            whom = [place[one.name] for one in label if isinstance(one, Vessel)]
+            self.owners[column, whom] = True
+            if label[:1] in (("before",), ("left",)):
+                self.orders[label[0], whom[0], whom[1]] = column
+        self.is_order = np.isin(np.arange(len(self.owners)), list(self.orders.values()))
+        self.added = abs(self.arrays.rows[changed.own_rows :])
+        for _ in range(2):  # through the model's variables, and then through the user's other ones
+            unowned = ~self.owners.any(axis=1)
+            self.owners[unowned] = (self.added.T @ (self.added @ self.owners.astype(float)))[unowned] > 0
+
+    def repaired(self, plan: Plan, deadline: float) -> Solution | None:
+        """A plan like this one that keeps the added rules, if one is found.
+
+        First only the times may change. If that is not enough, the added rows may be broken at a high price, and
+        the vessels in broken rows are freed until none is left.
+        """
+        x = self._encoded(plan)
+        layout = self.is_order | np.isin(np.arange(len(x)), self._choices())
+        found = self.arrays.fixing(layout, x).solve(_soon(deadline, 3 * STEP_S), relative_gap=1e-3)
+        if solution := self.changed.solution(found.solution, deadline):
+            return solution
+        elastic = self._elastic()
+        padding = np.zeros(len(elastic.cost) - len(x))
+        part = elastic.fixing(np.flatnonzero(layout), np.concatenate([x, padding]))
+        y = part.solve(_soon(deadline, 3 * STEP_S), relative_gap=1e-2).solution
+        size = int(FIRST_SIZE)
+        while y is not None and stopping.seconds_left(deadline):
+            x = self._arranged(y[: len(x)])
+            broken = self.changed.broken_rows(x)
+            if not broken.size or size > 2 * len(self.vessels):
+                return self.changed.solution(x, deadline)
+            held = np.flatnonzero(self._held(self._in_rows(broken, x, size)))
+            part = elastic.fixing(held, np.concatenate([x, padding]))
+            better = part.solve(
+                _soon(deadline, STEP_S), elastic.value(y) * 1 - 1e-3, relative_gap=1e-2
+            ).solution
+            if better is not None and better[len(x) :].sum() < y[len(x) :].sum() - TOLERANCE:
+                y, size = better, int(FIRST_SIZE)
+            else:
+                size += 1
+        return None
+
+    def improved(self, best: Solution, deadline: float) -> Solution:
+        """The plan after one step of fix-and-optimise. It is the same object if the step finds nothing better."""
+        x = self._arranged(best.x)
+        size = max(round(self.size + self.rng.uniform(-1, 1)), 1)
+        free = self._near(self.rng.integers(len(self.vessels)), x, size)
+        margin, began = self.changed.margin(best.value), time.perf_counter()
+        found = self._neighbourhood(free, x).solve(_soon(deadline, STEP_S), best.value - margin, margin)
+        change = 0.25 if time.perf_counter() - began < QUICK_S else -0.5
+        self.size = min(max(self.size + change, LEAST_SIZE), len(self.vessels))
+        if found.solution is None or self.arrays.value(found.solution) > best.value - margin / 2:
+            return best
+        solution = self.changed.solution(found.solution, deadline)
+        return solution if solution and solution.value < best.value else best
+
+    def _choices(self) -> list[int]:
+        """The columns that choose terminals and crane counts."""
+        labels = self.changed.model.labels
+        return [n for n, label in enumerate(labels) if label[:1] in (("terminal",), ("crane_count",))]
+
+    def _encoded(self, plan: Plan) -> np.ndarray:
+        """The plan's times, positions, terminals, crane counts and order, as columns. The others are 0."""
+        changed, x = self.changed, np.zeros(len(self.owners))
+        offsets = changed.model.instance.port.offsets_m
+        calls = {call.vessel: call for call in plan}
+        for column, label in enumerate(changed.model.labels):
+            if len(label) > 1 and isinstance(label[1], Vessel):
+                call = calls[label[1].name]
+                x[column] = {
+                    "start": call.start_h,
+                    "departure": call.departure_h,
+                    "position": offsets[call.terminal] + call.position_m,
+                    "cranes": call.cranes,
+                    "cranes_to_left": call.first_crane - 1,
+                    "terminal": label[-1] == call.terminal,
+                    "crane_count": label[-1] == call.cranes,
+                }.get(label[0], 0)
+        return self._arranged(x)
+
+    def _arranged(self, x: np.ndarray) -> np.ndarray:
+        """x, with each pair kept apart by the order that leaves them the most freedom in time."""
+        changed, x = self.changed, x.copy()
+        start, departure = x[self.starts].tolist(), x[self.departures].tolist()
+        left_m, cranes = x[changed.columns("position")].tolist(), x[changed.columns("cranes")].tolist()
+        on_rail = changed.model.instance.port.crane_rule == "rail"
+        lower = [x[changed.column(call.cranes_to_left)] if on_rail else 0 for call in changed.model.calls]
+        reach_h = np.mean(x[self.departures] - x[self.starts])
+        x[self.is_order] = 0
+        for pair in combinations(range(len(start)), 2):
+            options = []
+            for i, j in pair, pair[::-1]:
+                if (idle_h := start[j] - departure[i]) > -1e-4:
+                    options.append((0 if idle_h > reach_h or not on_rail else 2, ("before", i, j)))
+                cranes_fit = not on_rail or lower[i] + cranes[i] <= lower[j] + 1e-4
+                if cranes_fit and left_m[i] + self.vessels[i].length_m <= left_m[j] + 1e-4:
+                    options.append((1, ("left", i, j)))
+            columns = [self.orders[order] for _, order in sorted(options) if order in self.orders]
+            x[columns[:1]] = 1
+        return x
+
+    def _near(self, vessel: int, x: np.ndarray, size: int) -> np.ndarray:
+        """So many vessels that are in port at about the same time as this one, which comes first."""
+        arrival, departure = x[self.changed.columns("arrival")], x[self.departures]
+        hour = self.rng.uniform(*sorted((arrival[vessel], departure[vessel])))
+        stay_h = np.mean(departure - x[self.starts])
+        distance = np.maximum(np.maximum(x[self.starts] - hour, hour - departure), 0)
+        distance += self.rng.exponential(stay_h, len(distance))
+        distance[vessel] = -1
+        return distance.argsort()[:size]
+
+    def _in_rows(self, broken: np.ndarray, x: np.ndarray, size: int) -> np.ndarray:
+        """So many vessels: first those of the broken rows, in a random order of rows, and then their neighbours."""
+        chosen: list[int] = []
+        for row in self.rng.permutation(broken)[:size]:
+            owners = self.owners[self.added[[row]].indices].any(axis=0)
+            chosen += self.rng.permutation(np.flatnonzero(owners)).tolist()
+        chosen += self._near(chosen[0] if chosen else 0, x, size).tolist()
+        return np.array(list(dict.fromkeys(chosen))[:size])
+
+    def _held(self, free: np.ndarray) -> np.ndarray:
+        """The whole-number columns that belong to other vessels only."""
+        return self.arrays.integer & self.owners.any(axis=1) & ~self.owners[:, free].any(axis=1)
+
+    def _neighbourhood(self, free: np.ndarray, x: np.ndarray) -> Arrays:
+        """The model in which the free vessels may change places, and the others may only shift a little."""
+        start, departure = x[self.starts], x[self.departures]
+        reach_h = np.mean(departure - start)
+        first, last = start - reach_h, departure + reach_h
+        first[free], last[free] = first[free].min(), last[free].max()
+        held = self._held(free)
+        for (_, i, j), column in self.orders.items():
+            held[column] |= last[i] <= first[j] or last[j] <= first[i]
+        far = (last <= first[free[0]]) | (first >= last[free[0]])
+        held |= (
+            self.is_own
+            & ~self.is_order
+            & (self.owners.sum(axis=1) == 1)
+            & self.owners[:, far].any(axis=1)
+            & self._is_time()
+        )
+        part = self.arrays.fixing(held, x)
+        for columns in self.starts, self.departures:
+            part.low[columns] = np.maximum(part.low[columns], first)
+            part.high[columns] = np.minimum(part.high[columns], last)
+        return part
+
+    def _is_time(self) -> np.ndarray:
+        times = [*self.starts, *self.departures, *self.changed.columns("arrival")]
+        times += [column for a, q, _ in self.arrays.curves for column in (a, q)]
+        return np.isin(np.arange(len(self.owners)), times)
+
+    def _elastic(self) -> Arrays:
+        """The model with two more columns for each added row, which break it upwards and downwards at a price."""
+        arrays, count = self.arrays, len(self.changed.added)
+        sizes = sparse.diags_array(self.changed.row_sizes())
+        slack = sparse.vstack(
+            [sparse.csr_array((self.changed.own_rows, 2 * count)), sparse.hstack([sizes, -sizes])]
+        )
+        return replace(
+            arrays,
+            cost=np.append(arrays.cost, np.full(2 * count, PENALTY * max(abs(arrays.cost).max(), 1))),
+            low=np.append(arrays.low, np.zeros(2 * count)),
+            high=np.append(arrays.high, np.full(2 * count, math.inf)),
+            integer=np.append(arrays.integer, np.zeros(2 * count, bool)),
+            rows=sparse.hstack([arrays.rows, slack], format="csr"),
+        )
+
+
+def _soon(deadline: float, seconds: float) -> float:
+    return min(deadline, time.perf_counter() + seconds)
