@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .analysis.rescheduling import replan
 from .analysis.savings import saving
 from .analysis.sweeps import sweep
+from .files.results import load_result
 from .files.saved import load_plan, save
 from .files.sources import load
 from .methods import raise_on_interrupt, solve
@@ -71,6 +72,7 @@ __all__ = [
     "evaluate",
     "load",
     "load_plan",
+    "load_result",
     "raise_on_interrupt",
     "replan",
     "robust",

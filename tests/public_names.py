@@ -8,14 +8,14 @@ PUBLIC = {
     "bacap_edu": """
         Call Closure Delays Engines Fixed FuelLaw InputError Instance Machinery NoPlan Plan Port Prices Result
         Terminal Vessel check evaluate load load_plan replan robust save saving solve stress __version__
-        raise_on_interrupt sweep Model build_model
+        raise_on_interrupt sweep load_result Model build_model
         """,
     "bacap_edu.cli": "main",
     "bacap_edu.exact.cones": "chain power_cones",
     "bacap_edu.exercises": """
         Exercise Feedback Mistake best_model best_plan same_front same_function same_number
         lesson0 lesson1 lesson2 lesson3 lesson4 lesson5 lesson6 lesson7 lesson8 lesson9 lesson10 lesson11
-        lesson12 lesson13 lesson14
+        lesson12 lesson13 lesson14 lesson15
         """,
     "bacap_edu.explorer": "CALLS Explorer Planner",
     "bacap_edu.launch": "lay_out",
@@ -24,7 +24,7 @@ PUBLIC = {
     "bacap_edu.studies": "whatif",
     "bacap_edu.studies.account": "port_account",
     "bacap_edu.studies.changes": "arrival_window channel_windows speed_limits terminal_window",
-    "bacap_edu.studies.comparison": "compare_methods significance stored_comparison",
+    "bacap_edu.studies.comparison": "compare_methods first_population significance stored_comparison",
     "bacap_edu.studies.generators": "generate paper_table rajaee validation",
     "bacap_edu.studies.just_in_time": "just_in_time",
     "bacap_edu.studies.metrics": "HIGHER_IS_BETTER compare_fronts diversity mid pick points ras shared_axes sns",

@@ -134,6 +134,8 @@ RANDOM_CASE = {
         some(quarter, 5, 5),
         rng.randint(1, 6),
     ),
+    "wait_for_tide": lambda: (quarter(0, 40), quarter(), quarter(10, 13), quarter(0.25, 5)),
+    "mean_ranks": lambda: (some(lambda: some(lambda: quarter(0, 1), 3, 3)),),
     "best_in_current": lambda: (law(), quarter(-4, 4), quarter(8, 15), quarter(16, 25)),
     "coverage": lambda: tuple(some(lambda: (quarter(0, 1), quarter(0, 1))) for _ in "ab"),
     "insertions": lambda: (tuple(rng.sample(range(7), rng.randint(1, 6))),),

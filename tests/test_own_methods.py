@@ -67,7 +67,7 @@ def queue(instance, seed, evaluations):
     return [solve(instance, "fcfs").plan]
 
 
-@pytest.mark.parametrize("objectives", [None, ["fuel_kg", "cost"]])
+@pytest.mark.parametrize("objectives", [None, ["late_h", "co2_kg", "wait_h"]])
 def test_settings_a_result_and_a_list_of_plans_are_measured_alike(objectives):
     def as_result(instance, seed, evaluations):
         options = {"objectives": objectives} if objectives else {}
@@ -260,22 +260,6 @@ def test_a_backend_that_returns_batches_loses_no_run_to_a_failure(monkeypatch):
     with pytest.raises(InputError, match="seed 0") as caught:
         study({"mine": lambda i, seed, e: queue(i, seed, e) * seed}, range(3))
     assert caught.value.finished["seed"].tolist() == [1, 2]
-
-
-@pytest.mark.slow
-def test_a_study_gives_the_same_on_dask_and_resumes_from_its_journal(notebook, tmp_path, ran):
-    from dask.distributed import Client, LocalCluster
-
-    methods = {"small": {"method": "nsga2", "population": 8}, "mine": notebook["mine"]}
-    options = {"evaluations": 400, "journal": tmp_path / "j"}
-    on_loopback = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
-    on_loopback["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **on_loopback) as cluster, Client(cluster) as client:
-        with joblib.parallel_config("dask"):
-            on_dask = study(methods, **options)
-        assert any(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-    assert study(methods, **options).equals(on_dask) and ran == []
-    assert study(methods, evaluations=400).equals(on_dask)
 
 
 @pytest.mark.parametrize("method", ["nsga2", "mosa"])

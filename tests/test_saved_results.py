@@ -9,9 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bacap_edu import InputError, Prices, load, save, solve
+from bacap_edu import InputError, Prices, build_model, load, load_result, save, solve
 from bacap_edu.disk import BUNDLED
-from bacap_edu.files.results import load_result
 
 SOLVES = {
     "proven": lambda: solve(load("one-quay"), "cat"),
@@ -19,11 +18,19 @@ SOLVES = {
     "front": lambda: solve(load("slow-steam"), "nsga2", iterations=2, population=4),
     "exact front": lambda: solve(load("three-ships"), "augmecon", objectives=["cost", "fuel_kg"], grid=3),
     "call list": lambda: solve(load(BUNDLED / "data/calls/generated-week.csv"), "fcfs"),
+    "hours": lambda: solve(load("slow-steam"), minimise="wait_h", caps={"co2_kg": 9e9}, evaluations=99),
+    "own objective": lambda: latest_start(),
     "no plan": lambda: solve(load("tidal").with_vessels(length_m=9000), "fcfs"),
     "interrupted": lambda: replace(
         solved("front"), interrupted=True, details={"é": [-math.inf, None, "inf"]}
     ),
 }
+
+
+def latest_start():
+    model = build_model(load("three-ships"))
+    model.problem.setObjective(-model.start["Ada"])
+    return model.solve()
 
 
 @cache
@@ -75,7 +82,7 @@ def test_a_changed_file_is_refused(tmp_path, place, value, words):
         load_result(edited(tmp_path, "proven", place, value))
 
 
-FIELDS = "instance method status plans goal bound seconds message objectives proven history details"
+FIELDS = "instance method status plans goal bound seconds message objectives proven history details model_objective"
 PLACES = [[name] for name in FIELDS.split()] + [["plans", 0], ["history", 0], ["history", 0, "points"]]
 PLACES += [["goal", "caps"], ["goal", "weights"], ["goal", "weights", "cost"], ["plans", 0, "calls"]]
 ODD = [None, True, -1, 1e308, 10**400, "x", [], [[]], [None], {}, {"x": 1}, {"not_finite": "nan"}]

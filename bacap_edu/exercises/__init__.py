@@ -13,7 +13,7 @@ What the checks are made of
     interrupts            recognises an interrupt, so that a check gives no verdict
     cases                 small generated ports to try a model on
 The lessons' own
-    lesson0 to lesson14   one module for each lesson
+    lesson0 to lesson15   one module for each lesson
 
 A function that is given as a `solution` is shown to students, and is run among the names of their copy of the
 lesson. So it uses only what the lesson imports, and it has no docstring. An exercise keeps its name for good.

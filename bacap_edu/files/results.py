@@ -111,6 +111,7 @@ def load_result(path: PathLike) -> Result:
                 goal=lambda _: goal,
                 plans=list_of("plan", partial(_checked_plan, instance, goal)),
                 bound=partial(_any_number, "bound"),
+                model_objective=partial(_any_number, "model_objective"),
                 seconds=partial(number, "seconds", least=0),
                 evaluations=partial(whole, "evaluations", least=0),
                 objectives=_objectives,
