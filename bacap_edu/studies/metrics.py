@@ -8,13 +8,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..port.goal import Goal, priced
-from ..port.objectives import Prices
+from ..port.objectives import HOURS, Prices
 from ..port.plan import Plan
 from ..port.result import Result
 from ..port.values import InputError
 
 Front = Result | ArrayLike
 REFERENCE_POINT = 1.1  # hypervolume's reference point, on each shared axis
+ROUNDING = 1e-5  # a solver may return this much waiting or lateness in place of 0
 HIGHER_IS_BETTER = {
     "hypervolume": True,
     "igd": False,
@@ -120,11 +121,11 @@ def ras(front: Front) -> float:
     -------
     float
         The mean over the points of sum((f - F) / F), where F is a point's smallest objective value. It has no unit,
-        and is NaN unless every F is above 0.
+        and is NaN if any F is 0 but for rounding, as waiting and lateness often are.
     """
     array = points(front)
     least = array.min(axis=1, keepdims=True)
-    return float(((array - least) / least).sum(axis=1).mean()) if (least > 0).all() else float("nan")
+    return float(((array - least) / least).sum(axis=1).mean()) if (least > ROUNDING).all() else float("nan")
 
 
 def shared_axes(fronts: Mapping[str, Front], axes_from: Sequence[Front] = ()) -> dict[str, np.ndarray]:
@@ -150,7 +151,7 @@ def shared_axes(fronts: Mapping[str, Front], axes_from: Sequence[Front] = ()) ->
     setting_axes = [points(front) for front in axes_from] or list(arrays.values())
     best = moocore.filter_dominated(np.vstack(setting_axes))
     ideal, span = best.min(axis=0), np.ptp(best, axis=0)
-    is_flat = span <= 1e-6 * np.abs(ideal) + 1e-9  # such an axis is scaled by its value instead
+    is_flat = span <= 1e-6 * np.abs(ideal) + ROUNDING  # such an axis is scaled by its value instead
     span = np.where(is_flat, np.maximum(np.abs(ideal), 1.0), span)
     return {name: (array - ideal) / span for name, array in arrays.items()}
 
@@ -213,7 +214,8 @@ def pick(front: Result, *, prices: Prices | None = None, caps: Mapping[str, floa
     prices : Prices, optional
         The prices of fuel and CO2 ($ a tonne) at which to compare the plans.
     caps : mapping of str to float, optional
-        Upper bounds on objectives, such as `{"cost": 5000}`. Only plans within them count.
+        Upper bounds on objectives, such as `{"cost": 5000, "late_h": 0}`. Only plans within them count. They need
+        not be objectives of the front.
 
     Returns
     -------
@@ -230,7 +232,7 @@ def pick(front: Result, *, prices: Prices | None = None, caps: Mapping[str, floa
     allowed = [n for n, score in enumerate(front.scores) if goal.within_caps(score)]
     if not allowed:
         least = {name: min(getattr(score, name) for score in front.scores) for name in goal.caps}
-        listed = ", ".join(f"{name} {value:,.0f}" for name, value in least.items())
+        listed = ", ".join(f"{name} {value:,.{2 if name in HOURS else 0}f}" for name, value in least.items())
         raise InputError(
             f"No plan on this front satisfies all the caps. The lowest values on the front are: {listed}"
         )
