@@ -1,4 +1,10 @@
-"""Greedy construction: a first plan, in which each vessel in turn takes its best free slot."""
+"""Greedy construction: a first plan, in which each vessel in turn takes its best free slot.
+
+A slot is a terminal, a position, a start and a number of cranes. The best is the one that adds least to the weighted
+sum of objectives, given the vessels that are already placed; no vessel is moved again. With noise, the choice is partly
+random. `Decoder.build` calls this, and NSGA-II and MOSA build their first population with it. Lesson 9 measures how
+much of their lead over a textbook NSGA-II comes from that start.
+"""
 
 import numpy as np
 from numpy import inf

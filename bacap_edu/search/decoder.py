@@ -7,6 +7,9 @@ scheme (Kolisch, 1996).
 
 The invariant is that the vessels placed so far keep the rules among themselves. A feasible plan, written as a genome,
 decodes to itself, except that a vessel never stays longer than it must. So every optimum has a genome.
+
+Another algorithm can use the decoder too: docs/extending.md says how each column is read. To start from the same
+plans as NSGA-II and MOSA, it takes its genomes from `studies.comparison.first_population`.
 """
 
 from collections.abc import Sequence
@@ -43,6 +46,10 @@ class Decoder:
     A genome is an array with a row for each vessel, and a column for each target in `GENES`: the start in hours, the
     terminal's index, the position in metres from the start of that terminal, the number of cranes, and the arrival
     in hours.
+
+    The vessels are placed in order of target start, each at the first time from then on at which it fits in its
+    terminal, and as near as possible to its position. The terminal is rounded down, the cranes become the nearest
+    number that the vessel accepts, and the arrival is kept within its limits. So any finite numbers will do.
 
     Parameters
     ----------
@@ -176,6 +183,8 @@ class Decoder:
 
     def build(self, noise: float = 0.0, turns: np.ndarray | None = None) -> bool:
         """Construct a new plan, in which each vessel in turn takes its best free slot.
+
+        "nsga2" and "mosa" start from such plans. `first_population` gives the very same ones.
 
         Parameters
         ----------

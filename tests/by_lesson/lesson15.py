@@ -12,7 +12,8 @@ CLAIMS = {
         "[shown('round(margin_h')[name] for name in ('Alder', 'Cedar', 'Elm')] == [1.4, 6.2, 6.2]",
     "Our own check now finds no fault. The tide more than doubles the cost":
         "too_shallow(with_tide.plan, MEAN_DEPTH_M) == [] and with_tide.score.cost > 2 * without_tide.score.cost",
-    "The message names the model's planning horizon": "with_tide.status == 'optimal' and 'horizon' in with_tide.message",
+    "The message names the model's planning horizon":
+        "with_tide.status == 'optimal' and 'horizon' in with_tide.message",
     "The first half metre saves about 1,200 dollars, but the second saves about 8,100": [
         "costs = [plan_with_tide(MEAN_DEPTH_M + extra).score.cost for extra in (0, 0.5, 1)]",
         "near(list(-np.diff(costs)), [1200, 8100], 50)",
