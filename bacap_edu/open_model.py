@@ -6,6 +6,7 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -253,6 +254,8 @@ class Model(Parts):
         instance, goal = self.instance, self._milp.goal
         try:
             prove.prepare(instance, goal)
+            with stopping.importing():
+                import_module("pyscipopt")
         except KeyboardInterrupt:
             message = "Interrupted while loading."
             return _delivered(

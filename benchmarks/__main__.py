@@ -18,6 +18,7 @@ NAMES = [
     "fronts",
     "exact",
     "caps",
+    "extending",
     "limits",
     "interrupts",
     "scale",

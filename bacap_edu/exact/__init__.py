@@ -30,6 +30,12 @@ Where would a new rule go?
 In this folder, it is one function in milp_rules.py, and `russian_doll.applies` must say no to a port that uses it.
 "Adding a rule" in docs/contributing.md has all the steps, here and elsewhere.
 
+How is a user's changed model solved?
+-------------------------------------
+named_milp.py is the MILP as `build_model` offers it, and changed_milp.py reads it back, with the user's additions, into
+arrays.py. solve_changed.py runs the heuristic (improvement.py, with the steps in repair.py) and the proof.
+pulp_solvers.py serves files and other solvers, and changed_infeasibility.py says why there is no plan.
+
 The rest
 --------
 epsilon_constraint.py finds exact Pareto fronts (`augmecon`). cones.py has the second-order cones for the lessons.

@@ -52,6 +52,11 @@ class Arrays:
         """With only these rows, given as indices or a slice."""
         return replace(self, rows=self.rows[kept], row_low=self.row_low[kept], row_high=self.row_high[kept])
 
+    def with_rows_scaled(self, scales: np.ndarray) -> "Arrays":
+        """With each row multiplied by a positive number."""
+        rows = (sparse.diags_array(scales) @ self.rows).tocsr()
+        return replace(self, rows=rows, row_low=scales * self.row_low, row_high=scales * self.row_high)
+
     def without_objective(self) -> "Arrays":
         """The question whether there is any solution."""
         return replace(self, cost=np.zeros_like(self.cost), constant=0.0)
@@ -67,20 +72,23 @@ class Arrays:
         absolute_gap: float = 1e-6,
         relative_gap: float = 0.0,
         precision: Precision = Precision.NORMAL,
+        by_scip: bool = False,
     ) -> Progress:
         """A lower bound, which is never above the cutoff, and the best solution if one is found.
 
         Fixed columns and the rows that the bounds imply are left out, so a small part of a large model is quick.
         Each column counts from the allowed value that is nearest to 0, as backends.py explains.
         """
+        # As a row, the cutoff lets presolve narrow every vessel's hours, which can be ten times quicker.
+        whole = self.with_row(self.cost, cutoff - self.constant) if cutoff < math.inf else self
         free = self.low < self.high
         curves = [(a, q, mu) for a, q, mu in self.curves if free[a] or free[q]]
         on_curve = [column for a, q, _ in curves for column in (a, q)]
         origins = np.clip(0.0, self.low, self.high)
         free[on_curve], origins[on_curve] = True, 0.0
         low, high = (self.low - origins)[free], (self.high - origins)[free]
-        rows, at_origins = self.rows[:, free], self.rows @ origins
-        row_low, row_high = self.row_low - at_origins, self.row_high - at_origins
+        rows, at_origins = whole.rows[:, free], whole.rows @ origins
+        row_low, row_high = whole.row_low - at_origins, whole.row_high - at_origins
 
         above, below = rows.maximum(0), rows.minimum(0)
         least, most = above @ low + below @ high, above @ high + below @ low
@@ -111,7 +119,7 @@ class Arrays:
             has_caps=False,
         )
         try:
-            found = run_matrix(matrix, deadline)
+            found = run_matrix(matrix, deadline, by_scip)
         except stopping.OutOfTime:
             return Progress()
         bound = min(found.bound + constant, cutoff) if found.bound > -SOLVERS_INFINITY else -math.inf

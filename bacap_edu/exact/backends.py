@@ -67,10 +67,10 @@ def solve_model(
     return Answer(bound, dict(zip(columns.by_name, values, strict=True)))
 
 
-def run_matrix(matrix: Matrix, deadline: float) -> Progress:
-    """The last thing that the solver reported."""
+def run_matrix(matrix: Matrix, deadline: float, by_scip: bool = False) -> Progress:
+    """The last thing that the solver reported. That is HiGHS, unless there are curves or SCIP is asked for."""
     stopping.check_deadline(deadline)
-    solve = partial(run_scip if matrix.curves else run_highs, matrix, deadline)
+    solve = partial(run_scip if matrix.curves or by_scip else run_highs, matrix, deadline)
     if len(matrix.row_low) > MAX_ROWS_ON_A_THREAD:
         return run_in_child(solve, deadline) or Progress()
     reports = [Progress()]

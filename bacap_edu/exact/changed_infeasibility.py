@@ -120,14 +120,17 @@ def _with_later_horizon(changed: ChangedModel) -> tuple[Arrays, float]:
     ]
     rows, row_low, row_high = stacked(added, len(place))
     widened = sparse.hstack([own.rows, sparse.csr_array((longer.own_rows, len(extra)))])
+    integer = np.append(own.integer, np.zeros(len(extra), bool))
+    integer[[place[name] for name in changed.names]] = changed.exact.integer
     arrays = replace(
         own,
         cost=np.zeros(len(place)),
         low=np.append(own.low, changed.exact.low[extra]),
         high=np.append(own.high, changed.exact.high[extra]),
-        integer=np.append(own.integer, changed.exact.integer[extra]),
+        integer=integer,
         rows=sparse.vstack([widened, rows], format="csr"),
         row_low=np.append(own.row_low, row_low),
         row_high=np.append(own.row_high, row_high),
     )
-    return arrays, horizon_h
+    scales = np.append(np.ones(longer.own_rows), changed.added_scales)
+    return arrays.with_rows_scaled(scales), horizon_h

@@ -81,13 +81,12 @@ class ChangedModel:
 
         theirs = self.variables[len(model.variables) :]
         self.names = [variable.name for variable in model.variables]
-        _refuse_foreign(theirs, set(self.names))
+        _check_variables(theirs, set(self.names))
         self.names += distinct((_legal(variable.name) for variable in theirs), self.names)
         self.row_names = [row.name for row in own]
         self.row_names += distinct((_legal(row.name) for row in self.added), self.row_names)
-        low, high = np.array(
-            [_limits(*pair) for pair in model.bounds + [(v.lowBound, v.upBound) for v in theirs]]
-        ).T
+        domains = model.domains + [(v.lowBound, v.upBound, v.cat) for v in theirs]
+        low, high = np.array([_limits(low, high) for low, high, _ in domains]).T
         integer = np.array([variable.cat == pulp.LpInteger for variable in self.variables])
         self.exact = Arrays(
             self.scale * self.vector(objective),
@@ -102,7 +101,10 @@ class ChangedModel:
         needed = integer.copy()
         for maximum in model.maxima:
             needed[self.column(maximum.binary)] = self.pushed_up[self.column(maximum.variable)]
-        self.arrays = replace(self.exact, integer=needed)
+        # A row whose factors are all below 1 is scaled up, or a solver's tolerance would swallow it.
+        self.added_scales = [1 / min(max(map(abs, row.factors.values()), default=1), 1) for row in self.added]
+        scales = np.append(np.ones(self.own_rows), self.added_scales)
+        self.arrays = replace(self.exact, integer=needed).with_rows_scaled(scales)
         times = pulp.lpSum(call.start + call.departure for call in model.calls)
         self._usual_cost = self.vector(model.objective + TIE_BREAK * times)
         self._limits_fuel = any(q in row.factors for _, q, _ in self.exact.curves for row in self.added)
@@ -173,8 +175,7 @@ class ChangedModel:
         if x is None:
             return None
         x = np.where(self.arrays.integer, x.round(), x)
-        arrays = self.arrays.fixing(self.arrays.integer, x).relaxed()
-        arrays = replace(arrays, curves=self.arrays.curves)
+        arrays = self.arrays.fixing(self.arrays.integer, x)
         polished = self._polished(arrays, x, deadline)
         true = self._with_true_values(polished)
         if any(abs(true[q] - polished[q]) > TOLERANCE * true[q] for _, q, _ in arrays.curves):
@@ -259,8 +260,12 @@ def _limits(low: float | None, high: float | None) -> tuple[float, float]:
 
 def _narrowed_bounds(model: NamedModel) -> Iterable[Row]:
     """A row for each of the model's variables whose bounds the user has changed."""
-    for column, (variable, bounds) in enumerate(zip(model.variables, model.bounds, strict=True)):
+    for column, (variable, (*bounds, kind)) in enumerate(zip(model.variables, model.domains, strict=True)):
         (low, high), (own_low, own_high) = _limits(variable.lowBound, variable.upBound), _limits(*bounds)
+        if variable.cat != kind == pulp.LpInteger:
+            raise InputError(
+                f"{variable.name} must stay a whole number, or the model's solutions are not plans"
+            )
         if low < own_low or high > own_high:
             raise InputError(
                 f"The bounds of {variable.name} cannot be wider than {own_low:g} to {own_high:g}, since the model's "
@@ -272,8 +277,12 @@ def _narrowed_bounds(model: NamedModel) -> Iterable[Row]:
             yield Row(f"upper_bound_of_{variable.name}", {column: 1.0}, -math.inf, high)
 
 
-def _refuse_foreign(variables: list[Any], own_names: set[str]) -> None:
+def _check_variables(variables: list[Any], own_names: set[str]) -> None:
+    """Refuse a variable of the user's that belongs to another model, or that can take no value."""
     for variable in variables:
+        low, high = _limits(variable.lowBound, variable.upBound)
+        if low > high or (variable.cat == pulp.LpInteger and np.ceil(low - TOLERANCE) > high + TOLERANCE):
+            raise InputError(f"The variable {variable.name} has no value from {low:g} to {high:g}")
         if variable.name in own_names:
             raise InputError(
                 f"The variable {variable.name} is not this model's own, though it has the name of one. If it comes "

@@ -66,7 +66,9 @@ class NamedModel(BerthModel):
         self._uses: Counter[str] = Counter()
         super().__init__(instance, goal, ranges_within(instance, goal.arrivals, horizon_h))
         self.decisions = [self._decisions(call) for call in self.calls]
-        self.bounds = [(variable.lowBound, variable.upBound) for variable in self.variables]
+        self.domains = [
+            (x.lowBound, x.upBound, x.cat) for x in self.variables
+        ]  # before any change by the user
 
     def variable_name(self, label: Label) -> str:
         """A name such as start(Ada)."""

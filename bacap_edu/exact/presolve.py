@@ -63,8 +63,9 @@ def ranges_within(instance: Instance, arrivals: str, horizon_h: float) -> list[R
     last_departure = min(horizon_h, port.leaving[-1][1]) if port.leaving else horizon_h
     for vessel in instance.vessels:
         quickest_h = min(handling_options(port, vessel).values())
-        first_departure = next_open(port.leaving, open_to(port, vessel, arrivals)[1] + quickest_h)
-        allowed = _vessel_range(port, vessel, arrivals, [], last_departure - quickest_h + 1e-9)
+        first_start = open_to(port, vessel, arrivals)[1]
+        first_departure = next_open(port.leaving, first_start + quickest_h)
+        allowed = _vessel_range(port, vessel, arrivals, [], max(last_departure - quickest_h, first_start))
         if allowed is None or first_departure > horizon_h + 1e-9:
             raise InputError(
                 f"horizon_h is {horizon_h:g} h, but {vessel} cannot leave before {first_departure:g} h. "

@@ -9,7 +9,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
+import highspy
 import numpy as np
+import psutil
 import pulp
 
 from .. import stopping
@@ -37,14 +39,19 @@ def file_text(changed: ChangedModel, suffix: str) -> str:
     constant = problem.add_variable("objective_constant()", 1, 1)
     terms = _sum(columns, np.flatnonzero(arrays.cost), arrays.cost[arrays.cost != 0] / changed.scale)
     problem.setObjective(terms + arrays.constant / changed.scale * constant)
-    problem.sense = pulp.LpMinimize if changed.scale > 0 else pulp.LpMaximize
+    maximised = changed.scale < 0
     with TemporaryDirectory(prefix="bacap-edu-") as folder:
         path = Path(folder, "model")
         if suffix == ".lp":
+            problem.sense = pulp.LpMaximize if maximised else pulp.LpMinimize
             problem.writeLP(str(path), max_length=255)
         else:
-            problem.writeMPS(str(path), with_objsense=changed.scale < 0)
+            problem.writeMPS(str(path))
         text = path.read_text()
+    if maximised and suffix == ".mps":  # PuLP would put this section before the name, where SCIP refuses it
+        text = text.replace("*SENSE:Minimize", "*SENSE:Maximize").replace(
+            "\nROWS", "\nOBJSENSE\n    MAX\nROWS", 1
+        )
     mark = "\\" if suffix == ".lp" else "*"
     return "".join(f"{mark} {line}\n" for line in _remarks(changed)) + text
 
@@ -56,6 +63,10 @@ def _remarks(changed: ChangedModel) -> list[str]:
         "Times are in hours, positions in metres along the whole wharf, and costs in dollars.",
         f"The model holds the plans in which every vessel has left by the horizon of {model.horizon_h:g} h.",
     ]
+    if changed.scale < 0:
+        lines.append(
+            "The objective is maximised. Some solvers, such as CBC, must be told so for an MPS file."
+        )
     if model.curves:
         lines += [
             f"Fuel at sea is a curve. This file holds only {model.tangents} tangents of each vessel's curve,",
@@ -126,10 +137,10 @@ def ask(
         own = _configured(solver, seconds, folder, quiet)
         halt = partial(_halt, problem, folder)
         try:
-            run_until(deadline + GRACE_S, lambda: answers.append(problem.solve(own)), halt)
-        except pulp.PulpSolverError as error:
+            run_until(deadline + GRACE_S, lambda: answers.append(_solved(problem, own)), halt)
+        except Exception as error:  # PuLP has no one kind of error for a solver that fails or is stopped
             if stopping.seconds_left(deadline):
-                raise InputError(f"The solver {solver.name} failed: {error}") from error
+                raise InputError(f"The solver {solver.name} failed in PuLP, with {error!r}") from error
             return Reply()
     if (
         own.name == "SCIP_PY" and problem.solverModel.getStatus() == "userinterrupt"
@@ -144,14 +155,20 @@ def ask(
     return Reply(infeasible=in_time and getattr(answer, "status", answer) == INFEASIBLE)
 
 
+def _solved(problem: Any, solver: Any) -> Any:
+    try:
+        return problem.solve(solver)
+    finally:
+        if isinstance(solver, pulp.HiGHS):
+            highspy.Highs.resetGlobalScheduler(False)  # or the end of this thread can hang on Windows
+
+
 def _configured(solver: Any, seconds: float, folder: str, quiet: bool) -> Any:
     own = copy.copy(solver)
     own.timeLimit = math.ceil(seconds) if own.name.startswith("GLPK") else seconds  # it takes whole seconds
     own.msg = solver.msg and not quiet
     own.tmpDir = folder
     if isinstance(own, pulp.HiGHS):
-        import highspy
-
         own.optionsDict = {"mip_allow_restart": False, **solver.optionsDict}  # solvers.py says why
         if not own.callbackTuple:
             own.callbackTuple = _interrupt_highs, None
@@ -165,8 +182,6 @@ def _interrupt_highs(kind: Any, message: Any, data_out: Any, data_in: Any, user_
 
 def _halt(problem: Any, folder: str) -> None:
     """End a solver that runs as a program. It is known by the folder of its files."""
-    import psutil
-
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
             if any(folder in word for word in child.cmdline()):

@@ -1,7 +1,8 @@
-"""Good plans for a changed model of any size: repair a plan of the search, and improve it by fix-and-optimise.
+"""The steps that find good plans for a changed model of any size: repairing a plan, improving one, and crossing two.
 
 Nothing here knows what the added rules mean. Each step frees a few vessels, holds the others' whole-number variables,
-and gives the rest to the solver. A variable of the user's is freed with the vessels whose rows it shares.
+and gives the rest to a solver. A variable of the user's is freed with the vessels whose rows it shares.
+improvement.py decides which step comes next.
 """
 
 import math
@@ -18,9 +19,9 @@ from ..port.vessel import Vessel
 from .arrays import TOLERANCE, Arrays
 from .changed_milp import ChangedModel, Solution
 
-FIRST_SIZE, LEAST_SIZE = 3.0, 2.0  # the mean number of vessels that a step frees
-QUICK_S = 0.4  # a step that is quicker makes the next one larger, and a slower one makes it smaller
-STEP_S = 1.5  # the most for one step
+FIRST_SIZE, LEAST_SIZE = 3.0, 2.5  # the mean number of vessels that a step frees
+STEP_S = 0.1  # what a small step should take, for 15 vessels; the number of free vessels follows from this
+LIMITS = {"small": 4, "large": 10, "repair": 40}  # the most that a step may take, as multiples of that
 PENALTY = 1000.0  # for each unit by which an added row is broken, as a multiple of the largest cost
 
 
@@ -32,8 +33,9 @@ class Repair:
         self.rng = np.random.default_rng(seed)
         self.size = FIRST_SIZE
         self.vessels = changed.model.instance.vessels
+        self.step_s = STEP_S * max(len(self.vessels) / 15, 1)
+        self._turns: list[int] = []  # the vessels that have yet to be the centre of a step
         self.starts, self.departures = changed.columns("start"), changed.columns("departure")
-        self.is_own = np.arange(len(changed.variables)) < len(changed.model.variables)
         place = {vessel.name: n for n, vessel in enumerate(self.vessels)}
         self.owners = np.zeros((len(changed.variables), len(place)), bool)  # the vessels of each column
         self.orders: dict[tuple[str, int, int], int] = {}  # the column of ("before", i, j) and ("left", i, j)
@@ -42,7 +44,8 @@ class Repair:
             self.owners[column, whom] = True
             if label[:1] in (("before",), ("left",)):
                 self.orders[label[0], whom[0], whom[1]] = column
-        self.is_order = np.isin(np.arange(len(self.owners)), list(self.orders.values()))
+        self.is_order = self._columns_of("before", "left")
+        self.is_time = self._columns_of("arrival", "start", "departure", "relative_voyage", "fuel_curve")
         self.added = abs(self.arrays.rows[changed.own_rows :])
         for _ in range(2):  # through the model's variables, and then through the user's other ones
             unowned = ~self.owners.any(axis=1)
@@ -55,14 +58,14 @@ class Repair:
         the vessels in broken rows are freed until none is left.
         """
         x = self._encoded(plan)
-        layout = self.is_order | np.isin(np.arange(len(x)), self._choices())
-        found = self.arrays.fixing(layout, x).solve(_soon(deadline, 3 * STEP_S), relative_gap=1e-3)
+        layout = self._columns_of("before", "left", "terminal", "crane_count")
+        found = self.arrays.fixing(layout, x).solve(self._limit("repair", deadline), relative_gap=1e-3)
         if solution := self.changed.solution(found.solution, deadline):
             return solution
         elastic = self._elastic()
         padding = np.zeros(len(elastic.cost) - len(x))
         part = elastic.fixing(np.flatnonzero(layout), np.concatenate([x, padding]))
-        y = part.solve(_soon(deadline, 3 * STEP_S), relative_gap=1e-2).solution
+        y = part.solve(self._limit("repair", deadline), relative_gap=1e-2).solution
         size = int(FIRST_SIZE)
         while y is not None and stopping.seconds_left(deadline):
             x = self._arranged(y[: len(x)])
@@ -72,7 +75,7 @@ class Repair:
             held = np.flatnonzero(self._held(self._in_rows(broken, x, size)))
             part = elastic.fixing(held, np.concatenate([x, padding]))
             better = part.solve(
-                _soon(deadline, STEP_S), elastic.value(y) * 1 - 1e-3, relative_gap=1e-2
+                self._limit("large", deadline), elastic.value(y), relative_gap=1e-2, by_scip=True
             ).solution
             if better is not None and better[len(x) :].sum() < y[len(x) :].sum() - TOLERANCE:
                 y, size = better, int(FIRST_SIZE)
@@ -80,24 +83,47 @@ class Repair:
                 size += 1
         return None
 
-    def improved(self, best: Solution, deadline: float) -> Solution:
-        """The plan after one step of fix-and-optimise. It is the same object if the step finds nothing better."""
-        x = self._arranged(best.x)
-        size = max(round(self.size + self.rng.uniform(-1, 1)), 1)
-        free = self._near(self.rng.integers(len(self.vessels)), x, size)
-        margin, began = self.changed.margin(best.value), time.perf_counter()
-        found = self._neighbourhood(free, x).solve(_soon(deadline, STEP_S), best.value - margin, margin)
-        change = 0.25 if time.perf_counter() - began < QUICK_S else -0.5
-        self.size = min(max(self.size + change, LEAST_SIZE), len(self.vessels))
-        if found.solution is None or self.arrays.value(found.solution) > best.value - margin / 2:
-            return best
-        solution = self.changed.solution(found.solution, deadline)
-        return solution if solution and solution.value < best.value else best
+    def improved(self, best: Solution, deadline: float, large: bool = False) -> Solution:
+        """The plan after one step of fix-and-optimise. It is the same object if the step finds nothing better.
 
-    def _choices(self) -> list[int]:
-        """The columns that choose terminals and crane counts."""
-        labels = self.changed.model.labels
-        return [n for n, label in enumerate(labels) if label[:1] in (("terminal",), ("crane_count",))]
+        A `large` step frees more vessels, or more of their neighbours' variables.
+        """
+        x = self._arranged(best.x)
+        self._turns = self._turns or self.rng.permutation(len(self.vessels)).tolist()
+        wide = large and self.rng.random() < 0.5
+        size = round(self.size + self.rng.uniform(-1, 1)) + (2 if large and not wide else 0)
+        part = self._neighbourhood(self._near(self._turns.pop(), x, size), x, wide)
+        began = time.perf_counter()
+        solution = self._better(best, part, self._limit("large" if large else "small", deadline), deadline)
+        if not large:
+            change = 0.2 if time.perf_counter() - began < self.step_s else -0.3
+            self.size = min(max(self.size + change, LEAST_SIZE), max(len(self.vessels), LEAST_SIZE))
+        return solution
+
+    def crossed(self, one: Solution, other: Solution, deadline: float) -> Solution:
+        """The best plan that keeps what the two have in common, with each time between theirs."""
+        x, y = self._arranged(one.x), self._arranged(other.x)
+        part = self.arrays.fixing(self.arrays.integer & (x == y), x)
+        times = np.concatenate([self.starts, self.departures])
+        part.low[times], part.high[times] = np.minimum(x, y)[times], np.maximum(x, y)[times]
+        best = one if one.value <= other.value else other
+        return self._better(best, part, self._limit("large", deadline), deadline)
+
+    def _better(self, best: Solution, part: Arrays, limit: float, deadline: float) -> Solution:
+        """A better plan in this part of the model, or else `best`. On such small models SCIP is the quicker."""
+        margin = self.changed.margin(best.value)
+        x = part.solve(limit, best.value - margin, margin, by_scip=True).solution
+        solution = self.changed.solution(x, deadline)
+        return solution if solution and solution.value < best.value - margin / 2 else best
+
+    def _limit(self, kind: str, deadline: float) -> float:
+        return min(deadline, time.perf_counter() + LIMITS[kind] * self.step_s)
+
+    def _columns_of(self, *kinds: str) -> np.ndarray:
+        """A mask of the columns whose labels begin with one of these words."""
+        mask = np.zeros(len(self.owners), bool)
+        mask[[n for n, label in enumerate(self.changed.model.labels) if label and label[0] in kinds]] = True
+        return mask
 
     def _encoded(self, plan: Plan) -> np.ndarray:
         """The plan's times, positions, terminals, crane counts and order, as columns. The others are 0."""
@@ -162,33 +188,26 @@ class Repair:
         """The whole-number columns that belong to other vessels only."""
         return self.arrays.integer & self.owners.any(axis=1) & ~self.owners[:, free].any(axis=1)
 
-    def _neighbourhood(self, free: np.ndarray, x: np.ndarray) -> Arrays:
-        """The model in which the free vessels may change places, and the others may only shift a little."""
+    def _neighbourhood(self, free: np.ndarray, x: np.ndarray, wide: bool) -> Arrays:
+        """The model in which the free vessels may change places, and their neighbours in time may shift a little.
+
+        If it is `wide`, the neighbours keep only their order, and not their other whole-number variables.
+        """
         start, departure = x[self.starts], x[self.departures]
         reach_h = np.mean(departure - start)
         first, last = start - reach_h, departure + reach_h
         first[free], last[free] = first[free].min(), last[free].max()
+        far = (last <= first[free[0]]) | (first >= last[free[0]])
         held = self._held(free)
+        if wide:
+            held = np.where(self.is_order, held, self._held(np.flatnonzero(~far)))
         for (_, i, j), column in self.orders.items():
             held[column] |= last[i] <= first[j] or last[j] <= first[i]
-        far = (last <= first[free[0]]) | (first >= last[free[0]])
-        held |= (
-            self.is_own
-            & ~self.is_order
-            & (self.owners.sum(axis=1) == 1)
-            & self.owners[:, far].any(axis=1)
-            & self._is_time()
-        )
-        part = self.arrays.fixing(held, x)
+        part = self.arrays.fixing(held | (self.is_time & self.owners[:, far].any(axis=1)), x)
         for columns in self.starts, self.departures:
             part.low[columns] = np.maximum(part.low[columns], first)
             part.high[columns] = np.minimum(part.high[columns], last)
         return part
-
-    def _is_time(self) -> np.ndarray:
-        times = [*self.starts, *self.departures, *self.changed.columns("arrival")]
-        times += [column for a, q, _ in self.arrays.curves for column in (a, q)]
-        return np.isin(np.arange(len(self.owners)), times)
 
     def _elastic(self) -> Arrays:
         """The model with two more columns for each added row, which break it upwards and downwards at a price."""
@@ -205,7 +224,3 @@ class Repair:
             integer=np.append(arrays.integer, np.zeros(2 * count, bool)),
             rows=sparse.hstack([arrays.rows, slack], format="csr"),
         )
-
-
-def _soon(deadline: float, seconds: float) -> float:
-    return min(deadline, time.perf_counter() + seconds)

@@ -1,4 +1,4 @@
-"""Solving a model that the user has changed: a good plan first (repair.py), and then the proof.
+"""Solving a model that the user has changed: a good plan first (improvement.py), and then the proof.
 
 The proof is always a solve of the whole changed model. It takes nothing from the plan but its value, as a cutoff.
 """
@@ -15,17 +15,23 @@ from .. import stopping
 from ..port.plan import Plan
 from ..port.result import Result
 from ..port.values import InputError
-from . import cold_start, pulp_solvers
+from . import pulp_solvers
+from .arrays import Arrays
 from .changed_infeasibility import why_no_plan
 from .changed_milp import ChangedModel, Solution
+from .improvement import Improvement
 from .prove import ROUNDING_MESSAGE
 from .repair import Repair
 from .solvers import Precision
 
 SMALL = 5  # vessels; so few go straight to the proof
-MOVES_PER_VESSEL = 2000  # of the search for a first plan
-FIRST_SHARE = 0.3  # of the time, at most, for improving the plan before the proof begins
+REPAIR_SHARE, DESCENT_SHARE = 0.6, 0.2  # of the time, at most, for finding a first plan and for improving it
+TRIAL_SHARE = 0.2  # of the time that is then left, for a first attempt at the proof
+PROMISING = (
+    0.6  # the share of the gap that this attempt must close, for the proof to get the rest of the time
+)
 ALONE_S = 1.0  # a proof that ends so soon runs alone
+LARGE_FACTOR = 1e6
 GRACE_S = 2.0  # after the deadline, for polishing the solution that the solver ended with
 
 
@@ -63,18 +69,23 @@ def solve_changed(
     """The result, and the solution behind it."""
     deadline = began + seconds
     _refuse_unbounded(changed, deadline)
-    known = Known(changed, bound=changed.arrays.relaxed().solve(time.perf_counter() + seconds / 4).bound)
+    known = Known(changed, bound=changed.arrays.relaxed().solve(_after(0.25, deadline)).bound)
     if not known.settled:
-        repair = Repair(changed, seed)
-        plan = start or _searched(changed, seconds, seed)
-        known = known.improved(plan and repair.repaired(plan, began + 0.7 * seconds))
-        known = _improve(
-            known, repair, min(deadline, time.perf_counter() + FIRST_SHARE * seconds), patient=False
-        )
-        known = (
-            _with_solver(known, solver, deadline) if solver else _prove_and_improve(known, repair, deadline)
-        )
-    return _result(known, seconds, deadline), known.best
+        heuristic, repair = Improvement(changed), Repair(changed, seed)
+        heuristic.begin(repair, start, began + REPAIR_SHARE * seconds)
+        if len(repair.vessels) > SMALL and not known.improved(heuristic.best).settled:
+            heuristic.descend(repair, _after(DESCENT_SHARE, deadline))
+        known = known.improved(heuristic.best)
+        if solver is None:
+            known = _prove_and_improve(known, heuristic, repair, deadline)
+        else:
+            known = _with_solver(known, solver, deadline)
+    return _result(known, _why_unproven(changed, solver, seconds, deadline), deadline), known.best
+
+
+def _after(share: float, deadline: float) -> float:
+    """The moment at which this share of the time left has gone."""
+    return time.perf_counter() + share * stopping.seconds_left(deadline)
 
 
 def _refuse_unbounded(changed: ChangedModel, deadline: float) -> None:
@@ -97,43 +108,28 @@ def _refuse_unbounded(changed: ChangedModel, deadline: float) -> None:
         )
 
 
-def _searched(changed: ChangedModel, seconds: float, seed: int) -> Plan | None:
-    """A plan of the search, which knows neither the added rules nor a changed objective."""
-    model = changed.model
-    instance, horizon_h = model.instance, model.horizon_h
-    search = partial(cold_start.anneal, goal=model.goal, seconds=seconds / 8, seed=seed, start=None)
-    moves = min(MOVES_PER_VESSEL, 100 * len(instance.vessels)) * len(instance.vessels)
-    plan = search(instance, moves=moves)
-    if plan and max(call.departure_h for call in plan) > horizon_h:
-        windows = instance.port.leaving or [(0.0, horizon_h)]
-        leaving = [(opens, min(closes, horizon_h)) for opens, closes in windows if opens <= horizon_h]
-        return search(instance.with_port(leaving=leaving), moves=moves)
-    return plan
+def _prove_and_improve(known: Known, heuristic: Improvement, repair: Repair, deadline: float) -> Known:
+    """The proof, with the heuristic beside it on a second thread. A hopeless proof gives way to the heuristic too."""
+    seed, lp_bound = int(repair.rng.integers(2**31)), known.bound
 
-
-def _improve(known: Known, repair: Repair, deadline: float, patient: bool) -> Known:
-    """Fix-and-optimise until the deadline or, unless `patient`, until each vessel has had a step in vain."""
-    count, failures = len(repair.vessels), 0
-    while known.best and not known.settled and stopping.seconds_left(deadline):
-        if not patient and (count <= SMALL or failures >= count):
-            break
-        solution = repair.improved(known.best, deadline)
-        failures = failures + 1 if solution is known.best else 0
-        known = known.improved(solution)
-    return known
-
-
-def _prove_and_improve(known: Known, repair: Repair, deadline: float) -> Known:
-    """The proof, with fix-and-optimise beside it on a second thread."""
-
-    def beside() -> Known:
+    def beside() -> None:
         stopping.sleep(ALONE_S)
-        return _improve(known, repair, deadline, patient=True)
+        if stopping.seconds_left(deadline):
+            heuristic.run(Repair(known.changed, seed), deadline)
 
     with stopping.Worker(beside) as worker:
-        proof = _prove(known, deadline)
-    other = worker.result().best
-    return proof if proof.settled and (not other or other.value >= proof.bound) else proof.improved(other)
+        trial_ends = _after(TRIAL_SHARE, deadline) if known.best else deadline
+        known = _prove(known, trial_ends)
+        if known.best and not known.settled and not stopping.seconds_left(trial_ends):
+            heuristic.offer(known.best)
+            value = (heuristic.best or known.best).value
+            if not known.bound - lp_bound < PROMISING * (value - lp_bound):
+                known = _prove(known.improved(heuristic.best), deadline)
+            else:
+                heuristic.run(repair, deadline)
+    worker.result()  # raises its error, if it had one
+    other = heuristic.best
+    return known if known.settled and (not other or other.value >= known.bound) else known.improved(other)
 
 
 def _prove(known: Known, deadline: float) -> Known:
@@ -166,9 +162,7 @@ def _with_solver(known: Known, solver: Any, deadline: float) -> Known:
         solution = changed.solution(reply.solution, deadline + GRACE_S)
         known, before = known.improved(solution), known
         tighter = _with_tangents(arrays, reply.solution, solution)
-        if (
-            not first and known.cutoff > before.cutoff - 1e-9 and tighter is arrays
-        ):  # the solver's rounding errors
+        if not first and known.best is before.best and tighter is arrays:  # the solver's rounding errors
             if not known.best or step > 100:
                 break
             step *= 10
@@ -177,7 +171,7 @@ def _with_solver(known: Known, solver: Any, deadline: float) -> Known:
     return known
 
 
-def _with_tangents(arrays: Any, x: np.ndarray, solution: Solution | None) -> Any:
+def _with_tangents(arrays: Arrays, x: np.ndarray, solution: Solution | None) -> Arrays:
     """With more tangents of each curve that x lies below: at x, and at the plan that was made from it."""
     for a, q, mu in arrays.curves:
         if x[q] < x[a] ** (1 - mu) * (1 - 5e-7):
@@ -188,20 +182,20 @@ def _with_tangents(arrays: Any, x: np.ndarray, solution: Solution | None) -> Any
     return arrays
 
 
-def _result(known: Known, seconds: float, deadline: float) -> Result:
+def _result(known: Known, why_unproven: str, deadline: float) -> Result:
     changed, best = known.changed, known.best
     model = changed.model
     result = partial(Result, model.instance, "model", goal=model.goal, details={"horizon_h": model.horizon_h})
     if known.settled and not best:
         return result("infeasible", message=why_no_plan(changed, deadline))
     bound = known.bound / changed.scale + 0.0 if math.isfinite(known.bound) else None
+    if best and known.settled and abs(best.value) < 10:  # a share of nearly nothing would be a large gap
+        bound = best.value / changed.scale + 0.0
     within = f"among the plans in which every vessel has left by the horizon of {model.horizon_h:g} h"
     if known.settled:
         message = f"It is the best {within}."
     else:
-        message = _why_unproven(changed, seconds, deadline) + (
-            "" if bound is None else f" The bound holds {within}."
-        )
+        message = why_unproven + ("" if bound is None else f" The bound holds {within}.")
     if not best:
         return result("unknown", bound=bound, message=message)
     if max(call.departure_h for call in best.plan) > model.horizon_h - 1e-3:
@@ -212,9 +206,9 @@ def _result(known: Known, seconds: float, deadline: float) -> Result:
     )
 
 
-def _why_unproven(changed: ChangedModel, seconds: float, deadline: float) -> str:
+def _why_unproven(changed: ChangedModel, solver: Any, seconds: float, deadline: float) -> str:
     if stopping.stop_requested():
-        return "Interrupted before the proof was complete."
+        return "Interrupted: this is as far as the solve had come."
     if not stopping.seconds_left(deadline):
         return f"Stopped at the time limit of {seconds:g} s."
     if any(changed.pushed_up[q] for _, q, _ in changed.arrays.curves):
@@ -222,4 +216,9 @@ def _why_unproven(changed: ChangedModel, seconds: float, deadline: float) -> str
             "The objective or an added rule gains from more fuel or emissions. With variable arrivals, the model "
             "can only minimise or limit those. State it by the arrivals, or use fixed ones."
         )
-    return ROUNDING_MESSAGE
+    ending = ROUNDING_MESSAGE if solver is None else f"The solver {solver.name} ended without a proof."
+    if any(abs(factor) >= LARGE_FACTOR for row in changed.added for factor in row.factors.values()):
+        ending += (
+            " An added constraint has a very large factor. If that is a big-M, make it as small as you can."
+        )
+    return ending
