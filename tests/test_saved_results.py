@@ -29,7 +29,7 @@ SOLVES = {
 
 def latest_start():
     model = build_model(load("three-ships"))
-    model.problem.setObjective(-model.start["Ada"])
+    model.problem.setObjective(-model.start["Zephyr"])
     return model.solve()
 
 

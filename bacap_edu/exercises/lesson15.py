@@ -110,6 +110,7 @@ daylight = Exercise(
                 due_h=[90] * 5,
                 length_m=[250, 250, 201, 200, 300],
             ),
+            with_each(crowded(1, quay_m=1500), eta_h=[41.5, 42.5, 90], due_h=[99] * 3, length_m=[230] * 3),
             with_each(uneven(crowded(2), 2), eta_h=[34.5, 35.25, 38], length_m=[280, 260, 190]),
         ],
         reference=daylight_plan,
@@ -130,6 +131,7 @@ fairness = Exercise(
             with_each(
                 uneven(crowded(3, quay_m=300), 3), eta_h=[30, 30.5, 33, 41], late_cost=[0, 0, 900, 900]
             ),
+            with_each(crowded(4, quay_m=300, length_m=250), eta_h=[30, 36], handling_h=[{2: 10}, {2: 1}]),
             with_each(uneven(crowded(5, quay_m=400), 5), eta_h=[36, 30, 31.5, 30.5]),
         ],
         reference=fairest_plan,

@@ -130,4 +130,9 @@ def fairest_plan(port):
     ],
 }
 
-EQUIVALENT = {}
+EQUIVALENT = {
+    "fairness": {
+        "a constant in the objective does not change the plan": [r"eta_h [+-] 1$"],
+        "it differs only where no vessel needs to wait for an hour": [r"'longest_wait', 1\)"],
+    }
+}

@@ -65,6 +65,10 @@ CLAIMS = {
         "rows = pd.concat(map(comparison_table, [study, unequal_study])).query('`corrected p` < 0.05')",
         "all(in_paper.get(name, 0) * lead <= 0 for name, lead in rows.iloc[:, 0].items())",
     ],
+    "the same twenty instances, three seeds, a population of 20 and a budget of 10,000 evaluations":
+        "set(starts.instance) == set(study.instance) and len(starts) == 20 * 3 * 3"
+        " and starts.plans.max() == 20 and starts.evaluations.max() == 10_000",
+    "The start alone gives about 70% of the package's lead": "near(share['constructed start'], 70, 4)",
 }  # fmt: skip
 
 EDITS = [
