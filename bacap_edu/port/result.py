@@ -42,7 +42,8 @@ class Snapshot:
 class Result:
     """What `solve` returns: one plan, a Pareto front of plans, or the reason why there is none.
 
-    Every plan has passed the checker, and every bound has been compared with every plan.
+    Every plan has passed the checker, and every bound has been compared with every plan. `save` writes a whole
+    result to a file, and `load_result` reads it back.
 
     Parameters
     ----------
@@ -74,6 +75,9 @@ class Result:
         For "augmecon", the "payoff" table and the outcome of all the "steps".
     interrupted : bool
         Whether the user stopped the solve. The plans are then only the best so far.
+    model_objective : float, optional
+        For `Model.solve`, the value of the model's own objective, which takes the place of the goal's.
+        If that is maximised, `bound` is an upper bound.
     """
 
     instance: Instance
@@ -90,14 +94,16 @@ class Result:
     history: Sequence[Snapshot] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     interrupted: bool = False
+    model_objective: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "plans", tuple(self.plans))
+        for name in "plans", "objectives", "history":
+            object.__setattr__(self, name, tuple(getattr(self, name)))
         object.__setattr__(self, "proven", tuple(self.proven or [self.status == "optimal"] * len(self.plans)))
         for plan in self.plans:
             if broken := check(self.instance, plan, self.goal.arrivals):
                 raise RuntimeError(f"{self.method} made a plan that breaks a rule: {broken[0]}")
-            if self.bound is not None:
+            if self.bound is not None and self.model_objective is None:
                 object.__setattr__(self, "bound", checked_bound(self.instance, self.goal, self.bound, plan))
 
     def unless_interrupted(self) -> Result:
@@ -134,14 +140,16 @@ class Result:
     @property
     def objective(self) -> float:
         """What was minimised, for `plan`. By default that is its cost plus its priced fuel and CO2, in dollars."""
-        return self.goal.value(self.score)
+        return self.goal.value(self.score) if self.model_objective is None else self.model_objective
 
     @property
     def gap(self) -> float | None:
         """The share of `objective` that a better plan could still save; None without a plan and a bound."""
         if self.bound is None or not self.plans:
             return None
-        return (self.objective - self.bound) / self.objective if self.objective > ABSOLUTE_GAP else 0.0
+        if self.model_objective is None and self.objective <= ABSOLUTE_GAP:
+            return 0.0  # none of our own objectives can be below 0
+        return abs(self.objective - self.bound) / max(abs(self.objective), 1e-9)
 
     @property
     def _best(self) -> int:
@@ -199,12 +207,14 @@ class Result:
         if self.plans and self.objectives:
             lines.append(f"{len(self.plans)} plans on the front of {', '.join(self.objectives)}")
         elif self.plans:
-            score, digits = self.score, 2 if self.goal.minimises_hours else 0
+            score, style = self.score, ",.2f" if self.goal.minimises_hours else ",.0f"
+            if self.model_objective is not None and abs(self.objective) < 1000:
+                style = ",.5g"
             co2 = f", CO2 {score.co2_kg / 1000:,.1f} t" if self.goal.involves("co2_kg") else ""
             late = f", lateness {score.late_h:,.1f} h" if self.goal.involves("late_h") else ""
             lines.append(f"{score!r}{co2}, waiting {score.wait_h:,.1f} h{late}")
-            proof = "" if self.gap is None else f", bound {self.bound:,.{digits}f}, gap {self.gap:.2%}"
-            lines.append(f"objective {self.objective:,.{digits}f}{proof}")
+            proof = "" if self.gap is None else f", bound {self.bound:{style}}, gap {self.gap:.2%}"
+            lines.append(f"objective {self.objective:{style}}{proof}")
         return "\n".join([*lines, self.message]).strip()
 
     def __repr__(self) -> str:
