@@ -15,7 +15,7 @@ from bacap_edu.search.fcfs import first_come_plan
 from .common import Headline
 
 PERIOD_H = 12.42  # from one high water to the next; the first is at hour 0
-LONG_S = float(os.environ.get("BACAP_LONG_S", 300))
+LONG_S = float(os.environ.get("BACAP_LONG_S", 180))
 CASES = [("rajaee-4", 20), ("rajaee-5", 20), ("rajaee-6", 20), ("rajaee-20", 60)]
 SEEDS = 3
 
@@ -69,7 +69,7 @@ def first_come_with_tide(instance):
     instance, halves = instance.with_port(terminals=terminals), half_windows_h(instance)
     placed, calls = [], []
     for vessel in sorted(instance.vessels, key=lambda v: v.eta_h):
-        half_h, hour, plan = halves.get(vessel.name, PERIOD_H), vessel.eta_h, None
+        half_h = halves.get(vessel.name, PERIOD_H)
         for hour in sorted({max(vessel.eta_h, call.departure_h) for call in calls} | {vessel.eta_h}):
             start = next_tide(hour, half_h)
             stays = {q: next_tide(start + h, half_h) - start for q, h in vessel.handling_h.items()}

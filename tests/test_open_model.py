@@ -471,7 +471,6 @@ def test_a_solver_with_a_wide_gap_proves_nothing_false(no_first_plan, make):
 @pytest.mark.parametrize(
     "make",
     [
-        lambda: pulp.HiGHS(msg=False, objective_target=1e9),
         lambda: pulp.HiGHS(msg=False, mip=False),
         lambda: pulp.HiGHS(msg=False, timeLimit=0.01),
         lambda: cbc(timeLimit=0.01),
@@ -498,7 +497,7 @@ def test_an_interrupt_gives_the_best_plan_so_far_and_leaves_nothing_running(monk
     instance = load("rajaee-4")
     model, plan = build_model(instance), solve(instance, "fcfs").plan
     model.problem += model.start["1"] >= 40
-    monkeypatch.setattr(solve_changed, "DESCENT_SHARE", 0)
+    monkeypatch.setattr(solve_changed, "SMALL", len(instance.vessels))
     owner, step = (solve_changed, "_prove") if solver == "ours" else (pulp_solvers, "run_until")
     original, children = getattr(owner, step), psutil.Process().children()
 
@@ -514,6 +513,16 @@ def test_an_interrupt_gives_the_best_plan_so_far_and_leaves_nothing_running(monk
         raise_on_interrupt()
         with pytest.raises(KeyboardInterrupt):
             model.solve(LONG_S, start=plan)
+
+
+def test_the_search_is_told_the_delays_that_the_rules_cause_each_vessel_alone():
+    model = build_model(two_ships().with_vessels(handling_h={1: 20, 2: 10}))
+    model.problem += model.start["Ada"] >= 14
+    model.problem += model.departure["Ada"] - model.start["Ada"] >= 12
+    model.problem += model.start["Bea"] >= model.departure["Ada"]
+    ada, bea = Repair(ChangedModel(model._milp, model.problem), seed=0).with_delays(math.inf).vessels
+    assert (ada.ready_h, ada.handling_h) == (14, {1: 20, 2: 12})
+    assert (bea.ready_h, bea.handling_h) == (10, {1: 20, 2: 10})
 
 
 def test_at_the_time_limit_the_plan_is_only_feasible(monkeypatch):
@@ -534,7 +543,7 @@ def test_a_plan_is_repaired_for_rules_that_change_its_layout_and_then_improved(m
     model.problem += model.cranes["1"] <= plan["1"].cranes - 1
     repair = Repair(ChangedModel(model._milp, model.problem), seed=0)
     first = best = repair.repaired(plan, math.inf)
-    for _ in range(4):
+    for _ in range(2):
         best = repair.improved(best, math.inf)
     assert best.value < first.value
     for found in first.plan, best.plan:

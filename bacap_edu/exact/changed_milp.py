@@ -146,7 +146,8 @@ class ChangedModel:
             raise InputError(f"model.problem must stay a pulp.LpProblem, but it is now {problem!r}")
         if problem.has_sos() if hasattr(problem, "has_sos") else problem.sos1 or problem.sos2:
             raise InputError("The model cannot take special ordered sets. State them with binary variables")
-        own, added = [], []
+        own: list[Row] = []
+        added: list[Row] = []
         for constraint in problem.constraints():
             low = -math.inf if constraint.sense == pulp.LpConstraintLE else -constraint.constant
             high = math.inf if constraint.sense == pulp.LpConstraintGE else -constraint.constant

@@ -1,19 +1,21 @@
 """The heuristic for a changed model: which of the steps in repair.py comes next, on one thread or two.
 
 Small steps improve the best plan until they stop helping. After that, large steps alternate with restarts. A restart
-repairs a new plan of the search, improves it with small steps, and crosses it with the best plan.
+repairs a few new plans of the search, improves the best of them with small steps, and crosses it with the best so far.
 """
 
 import threading
 
 from .. import stopping
+from ..port.instance import Instance
 from ..port.plan import Plan
 from . import cold_start
 from .changed_milp import ChangedModel, Solution
 from .repair import Repair
 
-FIRST_MOVES, RESTART_MOVES = 100, 30  # of the search, times the square of the number of vessels
-RESTART_SHARE = 0.35  # of the turns, once small steps have stopped helping
+SAMPLES = 6  # plans of the search that are repaired for one start
+MOVES = 60  # of the search, times the square of the number of vessels
+RESTART_SHARE = 0.6  # of the turns, once small steps have stopped helping
 
 
 class Improvement:
@@ -22,6 +24,7 @@ class Improvement:
     def __init__(self, changed: ChangedModel) -> None:
         self.model = changed.model
         self.best: Solution | None = None
+        self._delayed = self.model.instance  # what the search plans for, once `begin_again` has set it
         self._failures = 0  # steps since the best plan was found
         self._lock = threading.Lock()
 
@@ -37,8 +40,14 @@ class Improvement:
         """Repair the user's plan or, failing that, one of the search."""
         if start is not None:
             self.offer(repair.repaired(start, deadline))
-        if not self.best and (plan := self._searched(repair, FIRST_MOVES, deadline)):
+        if not self.best and (plan := self._searched(self.model.instance, repair, deadline)):
             self.offer(repair.repaired(plan, deadline))
+
+    def begin_again(self, repair: Repair, deadline: float) -> None:
+        """Try plans of a search that allows for the delays which the added rules cause."""
+        if repair.changed.added and cold_start.search_is_ready(self.model.instance, self.model.goal):
+            self._delayed = repair.with_delays(deadline)
+            self.offer(self._sampled(repair, deadline))
 
     def descend(self, repair: Repair, deadline: float) -> None:
         """Take small steps, until there has been one in vain for each vessel."""
@@ -58,19 +67,24 @@ class Improvement:
                 self._restart(repair, deadline)
 
     def _restart(self, repair: Repair, deadline: float) -> None:
-        plan = self._searched(repair, RESTART_MOVES, deadline)
-        solution, failures = repair.repaired(plan, deadline) if plan else None, 0
+        solution, failures = self._sampled(repair, deadline), 0
         while solution and failures < len(repair.vessels) / 2 and stopping.seconds_left(deadline):
             solution, before = repair.improved(solution, deadline), solution
             failures = failures + 1 if solution is before else 0
         self.offer(repair.crossed(self.best, solution, deadline) if self.best and solution else solution)
 
-    def _searched(self, repair: Repair, effort: int, deadline: float) -> Plan | None:
+    def _sampled(self, repair: Repair, deadline: float) -> Solution | None:
+        """The best of a few repaired plans. A repair costs much less than the steps that follow it."""
+        plans = (self._searched(self._delayed, repair, deadline) for _ in range(SAMPLES))
+        found = [repair.repaired(plan, deadline) for plan in plans if plan]
+        return min(filter(None, found), key=lambda solution: solution.value, default=None)
+
+    def _searched(self, instance: Instance, repair: Repair, deadline: float) -> Plan | None:
         """A plan within the horizon from the search, which knows neither the added rules nor a changed objective."""
-        instance, goal, horizon_h = self.model.instance, self.model.goal, self.model.horizon_h
+        goal, horizon_h = self.model.goal, self.model.horizon_h
         windows = instance.port.leaving or [(0.0, horizon_h)]
         leaving = [(opens, min(closes, horizon_h)) for opens, closes in windows if opens <= horizon_h]
-        moves, seed = effort * len(instance.vessels) ** 2, int(repair.rng.integers(2**31))
+        moves, seed = MOVES * len(instance.vessels) ** 2, int(repair.rng.integers(2**31))
         for trial in instance, instance.with_port(leaving=leaving):
             seconds = stopping.seconds_left(deadline) / 5
             plan = cold_start.anneal(trial, goal, seconds, seed, moves, None) if seconds else None

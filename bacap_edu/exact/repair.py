@@ -14,6 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from .. import stopping
+from ..port.bookings import LAST_HOUR
+from ..port.infeasibility import infeasibility_reasons
+from ..port.instance import Instance
 from ..port.plan import Plan
 from ..port.vessel import Vessel
 from .arrays import TOLERANCE, Arrays
@@ -82,6 +85,33 @@ class Repair:
             else:
                 size += 1
         return None
+
+    def with_delays(self, deadline: float) -> Instance:
+        """The instance with the delays that the added rules cause each vessel on its own, for the search to plan with.
+
+        Without the rules between vessels, the model gives each vessel's first start, and its stay with each crane
+        count. A plan for this instance is only a guess, which `repaired` still has to make true.
+        """
+        model = self.changed.model
+        between_vessels = abs(self.arrays.rows) @ self.owners.astype(float) > 0
+        alone = self.arrays.only_rows(np.flatnonzero(between_vessels.sum(axis=1) <= 1))
+        soonest = np.zeros(len(self.owners))
+        soonest[self.starts] = soonest[self.departures] = 1.0
+        cranes, vessels = self.changed.columns("cranes"), list(self.vessels)
+        counts = [list(call.with_cranes) for call in model.calls]
+        ready_h = np.full(len(vessels), math.inf)
+        for rank in range(max(map(len, counts))):
+            x = np.zeros(len(soonest))
+            x[cranes] = [own[min(rank, len(own) - 1)] for own in counts]
+            part = replace(alone.fixing(cranes, x), cost=soonest, curves=[])
+            if (found := part.solve(self._limit("large", deadline), by_scip=True).solution) is None:
+                continue
+            ready_h = np.minimum(ready_h, found[self.starts].clip(0, LAST_HOUR))
+            for n, stay_h in enumerate((found[self.departures] - found[self.starts]).clip(0.001, LAST_HOUR)):
+                stays = {**vessels[n].handling_h, int(x[cranes[n]]): round(stay_h, 6)}
+                vessels[n] = replace(vessels[n], handling_h=stays, ready_h=float(ready_h[n]))
+        delayed = replace(model.instance, vessels=vessels)
+        return model.instance if infeasibility_reasons(delayed, model.goal.arrivals) else delayed
 
     def improved(self, best: Solution, deadline: float, large: bool = False) -> Solution:
         """The plan after one step of fix-and-optimise. It is the same object if the step finds nothing better.

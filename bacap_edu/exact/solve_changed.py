@@ -25,8 +25,11 @@ from .repair import Repair
 from .solvers import Precision
 
 SMALL = 5  # vessels; so few go straight to the proof
-REPAIR_SHARE, DESCENT_SHARE = 0.6, 0.2  # of the time, at most, for finding a first plan and for improving it
-TRIAL_SHARE = 0.2  # of the time that is then left, for a first attempt at the proof
+# The most that each stage may take, as a share of the time that is left:
+REPAIR_SHARE = 0.6  # finding a first plan
+SAMPLING_SHARE = 0.15  # trying other first plans
+DESCENT_SHARE = 0.15  # improving the best of them
+TRIAL_SHARE = 0.2  # a first attempt at the proof
 PROMISING = (
     0.6  # the share of the gap that this attempt must close, for the proof to get the rest of the time
 )
@@ -72,8 +75,9 @@ def solve_changed(
     known = Known(changed, bound=changed.arrays.relaxed().solve(_after(0.25, deadline)).bound)
     if not known.settled:
         heuristic, repair = Improvement(changed), Repair(changed, seed)
-        heuristic.begin(repair, start, began + REPAIR_SHARE * seconds)
+        heuristic.begin(repair, start, _after(REPAIR_SHARE, deadline))
         if len(repair.vessels) > SMALL and not known.improved(heuristic.best).settled:
+            heuristic.begin_again(repair, _after(SAMPLING_SHARE, deadline))
             heuristic.descend(repair, _after(DESCENT_SHARE, deadline))
         known = known.improved(heuristic.best)
         if solver is None:
