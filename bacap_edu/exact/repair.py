@@ -49,39 +49,57 @@ class Repair:
                 self.orders[label[0], whom[0], whom[1]] = column
         self.is_order = self._columns_of("before", "left")
         self.is_time = self._columns_of("arrival", "start", "departure", "relative_voyage", "fuel_curve")
-        self.added = abs(self.arrays.rows[changed.own_rows :])
+        added = abs(self.arrays.rows[changed.own_rows :])
         for _ in range(2):  # through the model's variables, and then through the user's other ones
             unowned = ~self.owners.any(axis=1)
-            self.owners[unowned] = (self.added.T @ (self.added @ self.owners.astype(float)))[unowned] > 0
+            self.owners[unowned] = (added.T @ (added @ self.owners.astype(float)))[unowned] > 0
+
+    def quick_bound(self, deadline: float) -> float:
+        """The LP bound without the rows that keep two vessels apart. They are most of the rows, and add little."""
+        ordering = abs(self.arrays.rows) @ self.is_order.astype(float)
+        return self.arrays.only_rows(np.flatnonzero(ordering == 0)).relaxed().solve(deadline).bound
 
     def repaired(self, plan: Plan, deadline: float) -> Solution | None:
         """A plan like this one that keeps the added rules, if one is found.
 
-        First only the times may change. If that is not enough, the added rows may be broken at a high price, and
-        the vessels in broken rows are freed until none is left.
+        First only the times may change. If that is not enough, the added rows may be broken at a high price.
         """
         x = self._encoded(plan)
         layout = self._columns_of("before", "left", "terminal", "crane_count")
         found = self.arrays.fixing(layout, x).solve(self._limit("repair", deadline), relative_gap=1e-3)
-        if solution := self.changed.solution(found.solution, deadline):
-            return solution
-        elastic = self._elastic()
-        padding = np.zeros(len(elastic.cost) - len(x))
-        part = elastic.fixing(np.flatnonzero(layout), np.concatenate([x, padding]))
-        y = part.solve(self._limit("repair", deadline), relative_gap=1e-2).solution
-        size = int(FIRST_SIZE)
+        return self.changed.solution(found.solution, deadline) or self._mended(x, layout, deadline)
+
+    def _mended(self, x: np.ndarray, layout: np.ndarray, deadline: float) -> Solution | None:
+        """Free the vessels of broken rows, a few at a time and more after a failure, until no row is broken."""
+        elastic, count = self._elastic(), len(x)
+
+        def step(part: Arrays, kind: str, cutoff: float) -> np.ndarray | None:
+            low, high = np.append(part.low, elastic.low[count:]), np.append(part.high, elastic.high[count:])
+            limit = self._limit(kind, deadline)
+            return (
+                replace(elastic, low=low, high=high)
+                .solve(limit, cutoff, 1.0, 1e-2, by_scip=kind != "repair")
+                .solution
+            )
+
+        y, size = step(self.arrays.fixing(layout, x), "repair", math.inf), 0
         while y is not None and stopping.seconds_left(deadline):
-            x = self._arranged(y[: len(x)])
+            x = self._arranged(y[:count])
             broken = self.changed.broken_rows(x)
-            if not broken.size or size > 2 * len(self.vessels):
+            if not broken.size or size > 3 * len(self.vessels):
                 return self.changed.solution(x, deadline)
-            held = np.flatnonzero(self._held(self._in_rows(broken, x, size)))
-            part = elastic.fixing(held, np.concatenate([x, padding]))
-            better = part.solve(
-                self._limit("large", deadline), elastic.value(y), relative_gap=1e-2, by_scip=True
-            ).solution
-            if better is not None and better[len(x) :].sum() < y[len(x) :].sum() - TOLERANCE:
-                y, size = better, int(FIRST_SIZE)
+            if size == 0:  # all of them at once, but in their present order
+                held = self._held(self._in_rows(broken, x, len(self.vessels))) | self.is_order
+                better = step(self.arrays.fixing(held, x), "repair", elastic.value(y))
+            else:
+                free = self._in_rows(broken, x, 2 + size // 2)
+                nearby = size % 3 > 0  # every third try, they may go anywhere in the plan
+                part = (
+                    self._neighbourhood(free, x, False) if nearby else self.arrays.fixing(self._held(free), x)
+                )
+                better = step(part, "small" if size == 1 else "large", elastic.value(y))
+            if better is not None and better[count:].sum() < y[count:].sum() - TOLERANCE:
+                y, size = better, 1
             else:
                 size += 1
         return None
@@ -206,10 +224,16 @@ class Repair:
         return distance.argsort()[:size]
 
     def _in_rows(self, broken: np.ndarray, x: np.ndarray, size: int) -> np.ndarray:
-        """So many vessels: first those of the broken rows, in a random order of rows, and then their neighbours."""
+        """So many vessels: first some that could mend a broken row, and then their neighbours."""
         chosen: list[int] = []
-        for row in self.rng.permutation(broken)[:size]:
-            owners = self.owners[self.added[[row]].indices].any(axis=0)
+        for row in self.rng.permutation(broken)[: 4 * size]:
+            n = self.changed.own_rows + row
+            terms = self.arrays.rows[[n]]
+            should_fall = (terms.data > 0) == ((terms @ x)[0] > self.arrays.row_high[n])
+            can_help = np.where(
+                should_fall, (x > self.arrays.low)[terms.indices], (x < self.arrays.high)[terms.indices]
+            )
+            owners = self.owners[terms.indices[can_help]].any(axis=0)
             chosen += self.rng.permutation(np.flatnonzero(owners)).tolist()
         chosen += self._near(chosen[0] if chosen else 0, x, size).tolist()
         return np.array(list(dict.fromkeys(chosen))[:size])
@@ -223,21 +247,32 @@ class Repair:
 
         If it is `wide`, the neighbours keep only their order, and not their other whole-number variables.
         """
-        start, departure = x[self.starts], x[self.departures]
-        reach_h = np.mean(departure - start)
-        first, last = start - reach_h, departure + reach_h
-        first[free], last[free] = first[free].min(), last[free].max()
+        first, last = self._hours(free, x)
         far = (last <= first[free[0]]) | (first >= last[free[0]])
         held = self._held(free)
         if wide:
             held = np.where(self.is_order, held, self._held(np.flatnonzero(~far)))
-        for (_, i, j), column in self.orders.items():
-            held[column] |= last[i] <= first[j] or last[j] <= first[i]
+        held |= self._apart(first, last)
         part = self.arrays.fixing(held | (self.is_time & self.owners[:, far].any(axis=1)), x)
         for columns in self.starts, self.departures:
             part.low[columns] = np.maximum(part.low[columns], first)
             part.high[columns] = np.minimum(part.high[columns], last)
         return part
+
+    def _hours(self, free: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The hours within which each vessel is to lie: around its own stay or, if it is free, around all of theirs."""
+        start, departure = x[self.starts], x[self.departures]
+        reach_h = np.mean(departure - start)
+        first, last = start - reach_h, departure + reach_h
+        first[free], last[free] = first[free].min(), last[free].max()
+        return first, last
+
+    def _apart(self, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+        """The columns that order two vessels which do not meet within these hours."""
+        apart = np.zeros(len(self.owners), bool)
+        for (_, i, j), column in self.orders.items():
+            apart[column] = last[i] <= first[j] or last[j] <= first[i]
+        return apart
 
     def _elastic(self) -> Arrays:
         """The model with two more columns for each added row, which break it upwards and downwards at a price."""

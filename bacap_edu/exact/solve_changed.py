@@ -72,9 +72,9 @@ def solve_changed(
     """The result, and the solution behind it."""
     deadline = began + seconds
     _refuse_unbounded(changed, deadline)
-    known = Known(changed, bound=changed.arrays.relaxed().solve(_after(0.25, deadline)).bound)
+    heuristic, repair = Improvement(changed), Repair(changed, seed)
+    known = Known(changed, bound=repair.quick_bound(deadline))
     if not known.settled:
-        heuristic, repair = Improvement(changed), Repair(changed, seed)
         heuristic.begin(repair, start, _after(REPAIR_SHARE, deadline))
         if len(repair.vessels) > SMALL and not known.improved(heuristic.best).settled:
             heuristic.begin_again(repair, _after(SAMPLING_SHARE, deadline))
