@@ -280,3 +280,17 @@ def test_a_vessel_that_must_wait_for_the_channel_to_leave_sails_slowly_instead()
     ship = Vessel("A", 100, 40, {1: 5}, due_h=42, late_cost=5000, distance_nm=900)
     instance = Instance("x", Port([Terminal("Quay", 100)], 1, leaving=[(55, 56)]), [ship])
     assert solve(instance, evaluations=1).plan["A"].arrival_h == pytest.approx(50)
+
+
+def test_nsga2_gives_the_same_on_threads_that_share_the_module_random(monkeypatch):
+    def solved():
+        return solve(load("slow-steam"), "nsga2", seed=3, evaluations=2000, population=10).plans
+
+    expected, dominates = solved(), Fitness3.dominates
+
+    def dominates_as_another_thread_draws(one, other):
+        random.random()
+        return dominates(one, other)
+
+    monkeypatch.setattr(Fitness3, "dominates", dominates_as_another_thread_draws)
+    assert solved() == expected

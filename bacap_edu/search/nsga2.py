@@ -7,8 +7,8 @@ only to a better or a less crowded one.
 Unlike the textbook method, this one starts from constructed plans, and each mutant gets a short local search.
 """
 
-import random
 from collections.abc import Iterator, Sequence
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -99,21 +99,32 @@ def _offspring(search: FrontSearch, population: list[Individual], breeding: _Bre
 
 
 def _tournament(search: FrontSearch, population: list[Individual], count: int) -> list[Individual]:
-    """At least `count` parents, by DEAP's tournament on dominance and crowding.
+    """At least `count` parents, by binary tournaments in which everyone plays equally often.
 
-    DEAP draws from the module `random`, so the caller's state of that module is put back afterwards.
+    This is DEAP's `selTournamentDCD` with a generator of its own. DEAP draws from the module `random`, which other
+    threads share, so a seed would not always give the same run.
     """
-    callers_state = random.getstate()
-    random.seed(int(search.rng.integers(2**62)))
-    try:
-        missing = -len(population) % 4  # DEAP needs a multiple of four
-        entrants = population + [random.choice(population) for _ in range(missing)]
-        parents: list[Individual] = []
-        while len(parents) < count:
-            parents += tools.selTournamentDCD(entrants, len(entrants))
-        return parents
-    finally:
-        random.setstate(callers_state)
+    rng = Random(int(search.rng.integers(2**62)))
+    missing = -len(population) % 4  # to a multiple of four
+    entrants = population + [rng.choice(population) for _ in range(missing)]
+    parents: list[Individual] = []
+    while len(parents) < count:
+        draws = rng.sample(entrants, len(entrants)), rng.sample(entrants, len(entrants))
+        for n in range(0, len(entrants), 4):
+            for draw in draws:
+                parents += [_winner(draw[n], draw[n + 1], rng), _winner(draw[n + 2], draw[n + 3], rng)]
+    return parents
+
+
+def _winner(one: Individual, other: Individual, rng: Random) -> Individual:
+    """The one that dominates, or else the less crowded one, or else either."""
+    if one.fitness.dominates(other.fitness):
+        return one
+    if other.fitness.dominates(one.fitness):
+        return other
+    if one.fitness.crowding_dist != other.fitness.crowding_dist:
+        return one if one.fitness.crowding_dist > other.fitness.crowding_dist else other
+    return one if rng.random() <= 0.5 else other
 
 
 def _cross(search: FrontSearch, mother: Individual, father: Individual) -> Individual | None:
