@@ -105,12 +105,15 @@ class RunHere(NbGraderPreprocessor):
 
 QUICK_SETTINGS = """
 from classroom import RunHere
-steps = c.Autograde.autograde_preprocessors
-c.Autograde.autograde_preprocessors = [RunHere if s.__name__ == "RunSubmission" else s for s in steps]
+needless = "AssignLatePenalties", "CheckCellMetadata", "OverwriteKernelspec"  # slow, and no mark depends on them
+for name in "sanitize_preprocessors", "autograde_preprocessors":
+    steps = [step for step in c.Autograde[name] if step.__name__ not in needless]
+    c.Autograde[name] = [RunHere if step.__name__ == "RunSubmission" else step for step in steps]
 c.LateSubmissionPlugin.penalty_method = "zero"
 """
 # A page of feedback takes longer to draw than all the rest of marking such a notebook.
 NO_PAGES = 'c.GenerateFeedback.exporter_class = "nbconvert.exporters.NotebookExporter"'
+NO_MARKS_IN_FEEDBACK = "c.GenerateFeedback.preprocessors = []"  # for tests that never read it
 
 
 def quick_source(root, first=3, why=2, more=()):

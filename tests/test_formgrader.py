@@ -43,7 +43,6 @@ def test_the_documented_steps_settle_a_flag_a_stale_mark_and_a_written_answer(tm
         assert "has the seed of s2" in flag and "1/2 was set aside" in stale and "now 2/2" in stale
         assert "If x<y then start[i](t) is" in frame.locator(".nbgrader_cell").last.inner_text()
         assert frame.locator("math msup").is_visible()
-        page.screenshot(path=tmp_path / "formgrader.png")
         for name in "first", "second":
             frame.locator(".panel-heading", has=frame.locator(f"#{name}")).get_by_text("Resolve").click()
             frame.locator(f"#{name}:not(.needs_manual_grade)").wait_for()

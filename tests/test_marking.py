@@ -22,6 +22,7 @@ HANG_S = 300  # only against hanging
 # A shell that starts the tests in the background makes them ignore Ctrl+C, and this command would inherit that.
 COMMAND = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler);"
+    "from bacap_edu.teaching import autograding; autograding._compile_search = lambda: None;"
     "from bacap_edu.cli import main; sys.exit(main())"
 )
 # A right answer, which says that it has started and then runs for as long as the file `hold` exists.

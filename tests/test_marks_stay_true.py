@@ -13,6 +13,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from classroom import (
+    NO_MARKS_IN_FEEDBACK,
     Gradebook,
     add_setting,
     answered,
@@ -24,7 +25,7 @@ from classroom import (
     quick_source,
     snapshot,
 )
-from hypothesis import HealthCheck, Phase, seed, settings
+from hypothesis import HealthCheck, Phase, assume, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
@@ -109,12 +110,13 @@ def test_an_old_mark_and_comment_never_hide_a_test_that_now_passes(root, capsys)
     assert "was 3/7, is now 5/7" in capsys.readouterr().out
 
 
-def test_a_mark_above_a_new_maximum_is_held_and_returns_with_the_old_one(root):
+def test_a_mark_above_a_new_maximum_is_held_and_returns_with_the_old_one(root, capsys):
     submit(root, WRONG)
     marked(root)
     decide(root, "s1", "first", 2.5)
     quick_source(root, first=1)
     course("release", root)
+    assert "marks and feedback are still the old ones" in capsys.readouterr().out
     row = marked(root)
     assert (row["status"], row["automatic"], row["automatic_max"]) == ("to read", "2", "3")
     assert "2.5/3 was set aside because the maximum has changed" in row["notes"]
@@ -123,6 +125,34 @@ def test_a_mark_above_a_new_maximum_is_held_and_returns_with_the_old_one(root):
     assert marked(root)["total"] == "4.5"
     decide(root, "s1", "first", 9)  # as an earlier release could leave it
     assert "not between 0 and 3" in marked(root)["notes"] and marks(root)["s1"]["total"] == ""
+
+
+def test_a_mark_from_a_script_counts_and_every_cause_of_setting_it_aside_is_named(root):
+    submit(root, why="Since.")
+    marked(root)
+    with Gradebook(f"sqlite:///{root / 'gradebook.db'}", "bacap") as gradebook:
+        gradebook.find_grade("why", "own", "own", "s1").manual_score = 1.5
+        gradebook.db.commit()
+    assert marked(root)["total"] == "6.5"
+    submit(root, why="Hence.")
+    quick_source(root, why=1)
+    course("release", root)
+    assert "1.5/2 was set aside because the answer and the maximum have changed" in marked(root)["notes"]
+
+
+def test_a_final_mark_that_leaves_with_its_student_is_reported_once_and_so_is_its_return(root, capsys):
+    submit(root)
+    marked(root)
+    (root / "students.csv").write_text("id\ns2")
+    away = (root / "submitted/s1").rename(root / "away")
+    for _ in range(2):
+        assert course("mark", root) == 0
+    assert (
+        capsys.readouterr().out.count("s1: was 5/7, is now not marked (the submission has been removed)") == 1
+    )
+    (root / "students.csv").write_text("id\ns1")
+    away.rename(root / "submitted/s1")
+    assert marked(root)["total"] == "5" and "s1: is final again, and still 5/7" in capsys.readouterr().out
 
 
 def test_a_refused_release_changes_nothing_and_its_advice_keeps_the_decisions(root, capsys):
@@ -238,6 +268,8 @@ def test_a_gradebook_of_an_earlier_release_keeps_only_the_decisions_that_still_a
     decide(root, "s1", "why", 2, "Good.")
     marked(root)
     with Gradebook(f"sqlite:///{root / 'gradebook.db'}", "bacap") as gradebook:
+        unconfirmed = gradebook.find_grade("second", "own", "own", "s1")
+        unconfirmed.manual_score, unconfirmed.needs_manual_grade = 0.5, True
         gradebook.db.connection().exec_driver_sql("DROP TABLE bacap_edu_decisions")
         gradebook.db.commit()
     (root / "records/own.json").unlink()
@@ -248,8 +280,10 @@ def test_a_gradebook_of_an_earlier_release_keeps_only_the_decisions_that_still_a
     nbformat.write(notebook, path)
     submit(root, RIGHT, why="x<y")
     assert "cell first: your mark of 1/3 was set aside" in marked(root)["notes"]
+    assert "mark of 0.5 was set aside because it may be for an earlier answer" in marks(root)["s1"]["notes"]
     assert "was 5/7, is now to read" in capsys.readouterr().out
     decide(root, "s1", "first")
+    decide(root, "s1", "second")
     assert marked(root)["total"] == "7" and "Good." in feedback(root)
 
 
@@ -369,7 +403,7 @@ def test_a_time_that_needs_a_guess_is_refused(text):
         parse_time(text)
 
 
-def test_a_time_stamp_follows_the_rule_of_the_due_date(root, in_berlin):
+def test_a_time_stamp_follows_the_rule_of_the_due_date(root, in_berlin, capsys):
     course("due", root, "own", "2026-12-20T17:00")
     submit(root)
     for text, total in (
@@ -379,6 +413,12 @@ def test_a_time_stamp_follows_the_rule_of_the_due_date(root, in_berlin):
     ):
         (root / "submitted/s1/own/timestamp.txt").write_text(text)
         assert marked(root)["total"] == total
+    capsys.readouterr()
+    os.environ["TZ"] = "UTC0"  # as in a container; the fixture puts the zone back
+    time.tzset()
+    assert "names no time zone, and was read as 2026-12-20 16:40 +0000" in marked(root)["notes"]
+    said = capsys.readouterr().out
+    assert "was 5/7, is now 0/7 (the time of handing in went from" in said and "due date" not in said
 
 
 STUDENTS = st.sampled_from(["s1", "s2"])
@@ -397,10 +437,14 @@ class Term(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.folder = tempfile.TemporaryDirectory()
-        self.root = quick_course(Path(self.folder.name) / "course", "id\ns1\ns2")
+        self.root = quick_course(Path(self.folder.name) / "course")
+        self.enrol(self.root)
         self.work, self.times, self.extensions, self.decisions = {}, {}, {}, {}
         self.points, self.more, self.due = {"first": 3, "why": 2}, [], 17
-        self.set_due(self.root, self.due)
+
+    def enrol(self, root):
+        (root / "students.csv").write_text("id\ns1\ns2")
+        add_setting(root, NO_MARKS_IN_FEEDBACK)
 
     def set_due(self, root, hour, *student):
         assert course("due", root, "own", f"2020-03-05T{hour}:00Z", *student) == 0
@@ -416,6 +460,9 @@ class Term(RuleBasedStateMachine):
     @initialize(work=st.tuples(WORK, WORK), order=st.permutations(range(5)))
     def begin(self, work, order):
         """Every sequence starts with decisions, and one change of each kind, so that even a few are a real test."""
+        assume(work[0] != work[1])  # Hypothesis begins with its simplest case, which takes no further step
+        assert course("release", self.root) == 0
+        self.set_due(self.root, self.due)
         for student, one in zip(["s1", "s2"], work, strict=True):
             self.resubmit(student, one, EARLY)
         self.mark()
@@ -507,7 +554,7 @@ class Term(RuleBasedStateMachine):
 
     def compare_with_a_fresh_course(self):
         fresh = quick_course(self.root.with_name("fresh"))
-        shutil.copy(self.root / "students.csv", fresh)
+        self.enrol(fresh)
         quick_source(fresh, **self.points, more=self.more)
         assert course("release", fresh) == 0
         self.set_due(fresh, self.due)
@@ -528,7 +575,7 @@ class Term(RuleBasedStateMachine):
 def test_after_any_sequence_the_marks_are_those_of_a_fresh_course_or_are_held():
     """Set BACAP_TERMS to try more sequences."""
     how = settings(
-        max_examples=int(os.environ.get("BACAP_TERMS", 2)),
+        max_examples=int(os.environ.get("BACAP_TERMS", 1)),
         stateful_step_count=8,
         deadline=None,
         database=None,

@@ -200,6 +200,12 @@ def test_every_line_of_a_table_of_times_is_used_or_listed(tmp_path, capsys):
     assert collect_own(root, files, sheet=lines) == 0
     assert re.findall(r"Not used: sheet.csv, line (\d)", capsys.readouterr().out) == list("34567")
     assert [path.parts[-3] for path in root.glob("submitted/*/own/timestamp.txt")] == ["s1"]
+    joined = "s2,2020-03-05\nid,submitted\ns1,2020-03-05\n\nid,submitted\ns1,2020-03-05\n#s2,2020-03-05\n"
+    assert collect_own(root, files, sheet=joined) == 0
+    assert sorted(re.findall(r"Not used: sheet.csv, line (\d)", capsys.readouterr().out)) == list("1567")
+    (root / "students.csv").write_text("s5\nid\ns1\n#s2")
+    assert course("release", root) == 0
+    assert re.findall(r"Not used: students.csv, line (\d)", capsys.readouterr().out) == list("14")
 
 
 @pytest.mark.parametrize(

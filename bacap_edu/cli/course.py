@@ -139,7 +139,7 @@ def _due(args: argparse.Namespace) -> int:
         _say(f"{whose} has no due date.")
     if overtaken:
         _say(f"The class's date is later than their own, so it counts for: {', '.join(overtaken)}")
-    _say("The marks follow at the next: bacap-edu course mark")
+    _say(f'To apply this to the marks, run: bacap-edu course mark "{args.folder}"')
     return 0
 
 

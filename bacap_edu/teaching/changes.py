@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..disk import decode, read_bytes
 from ..port.values import InputError
+from .dates import parse_time
 from .exports import MARKS_FILE, Row, Status
 from .folder import Course, Records
 
@@ -30,11 +31,13 @@ class Facts(NamedTuple):
 def changed_marks(
     course: Course, assignment: str, rows: list[Row], facts: dict[str, Facts], records: Records
 ) -> list[str]:
-    """A sentence for each mark that was final and is now different, or no longer final. Updates the records."""
+    """A sentence for each final mark that is now different, no longer final, or final again. Updates the records."""
     has_history = any("final" in record for record in records.values())
     in_marks_file = {} if has_history else _final_in_marks_file(course, assignment)
     sentences = []
-    for row in rows:
+    without_row = sorted((records.keys() | in_marks_file.keys()) - {row.student for row in rows})
+    note = "the submission has been removed"
+    for row in [*rows, *(Row(one, "", assignment, Status.NOT_MARKED, notes=note) for one in without_row)]:
         last = records[row.student].get("final") or in_marks_file.get(row.student)
         now = f"{row.total:g}/{row.total_max:g}" if row.status == Status.MARKED else None
         if last and now != last["mark"] and (now or not last.get("withdrawn")):
@@ -42,6 +45,8 @@ def changed_marks(
             why = "; ".join(filter(None, reasons))
             change = f"{assignment} {row.student}: was {last['mark']}, is now {now or row.status}"
             sentences.append(f"{change} ({why})" if why else change)
+        elif last and now and last.get("withdrawn"):
+            sentences.append(f"{assignment} {row.student}: is final again, and still {now}")
         if now:
             records[row.student]["final"] = {"mark": now, **facts[row.student]._asdict()}
         elif last:
@@ -66,9 +71,18 @@ def _reasons(last: dict[str, Any], row: Row, now: Facts) -> list[str]:
     for name in before | after:
         if name not in before or name not in after:
             reasons.append(f"{name} was {'added' if name in after else 'removed'}")
-        elif before[name] != after[name] and (row.status == Status.MARKED or not name.startswith("cell ")):
+        elif _differ(before[name], after[name]) and (
+            row.status == Status.MARKED or not name.startswith("cell ")
+        ):
             reasons.append(f"{name} went from {before[name]} to {after[name]}")
     return reasons if row.status == Status.MARKED else [*reasons, row.notes or "an answer needs a mark"]
+
+
+def _differ(before: str, after: str) -> bool:
+    """A time stays the same if it is only shown in another zone."""
+    with suppress(InputError):
+        return parse_time(before) != parse_time(after)
+    return before != after
 
 
 def _final_in_marks_file(course: Course, assignment: str) -> dict[str, dict[str, Any]]:

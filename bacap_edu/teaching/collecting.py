@@ -96,6 +96,7 @@ class _Collector:
         for student in self.students:
             if student.id in uploads_of:
                 self._place_best(student, uploads_of[student.id])
+        self.report.unused += self.worksheet.skipped
         for line in self.worksheet.lines:
             if problem := self._use_time(line):
                 self.report.unused.append(f"{line}: {problem}")

@@ -48,7 +48,7 @@ class Lateness(NamedTuple):
 def parse_time(text: str) -> datetime:
     """A time in UTC. Without a zone it is on this machine's clock, and a date alone means that day's end."""
     try:
-        clock, zone = _split_zone(_OUTPUT_OF_DATE.sub(r"\2 \1 \5 \3 \4", " ".join(text.split())))
+        clock, zone = _split_zone(text)
         clock = re.sub(r"(?<=\d[ T])(?=\d:)", "0", clock)  # 9:30 for 09:30
         clock = re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", clock)  # with the year first, slashes need no guess
         moment = parser.parse(clock) if _MOODLE_TIME.fullmatch(clock) else datetime.fromisoformat(clock)
@@ -62,6 +62,7 @@ def parse_time(text: str) -> datetime:
 
 
 def _split_zone(text: str) -> tuple[str, tzinfo | None]:
+    text = _OUTPUT_OF_DATE.sub(r"\2 \1 \5 \3 \4", " ".join(text.split()))
     match = _WITH_ZONE.fullmatch(text)
     if not match:
         return text, None
@@ -85,10 +86,14 @@ def show_time(moment: datetime | None) -> str:
 
 def read_time_stamp(folder: Path) -> datetime | None:
     """The time in a submission's timestamp.txt, if it has one."""
-    path = folder / TIME_FILE
-    with within(str(path)):
-        text = decode(read_bytes(path)).strip() if path.exists() else ""
+    with within(str(folder / TIME_FILE)):
+        text = _time_stamp_text(folder)
         return parse_time(text) if text else None
+
+
+def _time_stamp_text(folder: Path) -> str:
+    path = folder / TIME_FILE
+    return decode(read_bytes(path)).strip() if path.exists() else ""
 
 
 def set_due(course: Course, assignment: str, when: datetime | None, student: str | None = None) -> list[str]:
@@ -154,7 +159,12 @@ def update_lateness(submission: Any, folder: Path, record: dict[str, Any], plugi
         return Lateness(_platform_says(record, default=""))
     # A file's date can prove that work was in time, but not that it was late: copying a file changes its date.
     if submission.timestamp and not (by_file_date and late_s):
-        return Lateness("yes" if late_s else "no", round(late_s / 3600, 4))
+        notes: tuple[str, ...] = ()
+        if late_s and _split_zone(_time_stamp_text(folder))[1] is None:  # another computer may disagree
+            notes = (
+                f"its {TIME_FILE} names no time zone, and was read as {show_time(submission.timestamp)}",
+            )
+        return Lateness("yes" if late_s else "no", round(late_s / 3600, 4), notes)
     if "collected" in record and parse_time(record["collected"]) <= due:
         return Lateness("no", 0.0)
     has_penalty = bool(

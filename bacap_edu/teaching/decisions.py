@@ -125,6 +125,11 @@ class Decisions:
                 for kind, bases in ("mark", _mark_bases(notebook)), ("comment", _comment_bases(notebook)):
                     for cell, basis in bases.items():
                         self._question(name, cell, kind).basis = basis
+        for entry in self._submission.notebooks:
+            for grade in entry.grades:
+                # They left a stale mark in place, and only asked for it to be confirmed.
+                if grade.needs_manual_grade and grade.manual_score is not None:
+                    self._question(entry.name, grade.name, "mark").basis = None
 
     def enter(self, name: str, notebook: NotebookNode | None) -> None:
         """Enter the automatic marks of a notebook that has been run, or is missing, and review its decisions."""
@@ -199,13 +204,12 @@ def _review_mark(question: _Question, grade: Any, basis: Basis | None) -> None:
     """Make nbgrader's grade agree with this basis."""
     decision = Decision(question.basis, grade.manual_score, grade.extra_credit)
     is_out_of_range = basis is not None and not 0 <= (decision.score or 0) <= basis.maximum
-    # An earlier release left a stale mark in place, and only asked for it to be confirmed.
-    is_unconfirmed = grade.needs_manual_grade and decision.score is not None
-    if is_unconfirmed or (is_out_of_range and question.basis == basis):
+    if is_out_of_range and question.basis == basis:
         decision.basis = None
     if decision.basis == basis and basis is not None:
-        has_no_mark = basis.automatic is None and decision.score is None
-        grade.needs_manual_grade = has_no_mark or (grade.needs_manual_grade and question.needs_decision())
+        # A script that sets a mark through nbgrader's Gradebook may leave `needs_manual_grade` as it was.
+        is_open = basis.automatic is None or (grade.needs_manual_grade and question.needs_decision())
+        grade.needs_manual_grade = is_open and decision.score is None
         return
     if decision.gives_marks or (question.needs_decision() and not grade.needs_manual_grade):
         question.set_aside = decision
@@ -247,19 +251,28 @@ def _why_set_aside(decision: Decision, now: Basis | None, grade: Any) -> str:
         fits = 0 <= (decision.score or 0) <= maximum
         cause = "it may be for an earlier answer" if fits else f"it is not between 0 and {maximum:g}"
     else:
-        changes = {
-            "the maximum": then.maximum != now.maximum,
-            "the answer": then.answer != now.answer,
-            "the test": then.test != now.test,
-            "the automatic mark": then.automatic != now.automatic,
-            "a review flag": then.flags != now.flags,
-        }
-        cause = f"{next((what for what, changed in changes.items() if changed), 'the question')} has changed"
+        cause = _what_changed(then, now)
     if grade.auto_score is None:
         present = f"it now needs a mark out of {maximum:g}"
     else:
         present = f"the automatic mark is now {grade.auto_score:g}/{maximum:g}"
     return f"{_marks_given(decision)} was set aside because {cause}, and {present}"
+
+
+def _what_changed(then: Basis, now: Basis) -> str:
+    """Every cause is named. The automatic mark and the flags mostly follow from these, so they come second."""
+    causes = {
+        "the answer": then.answer != now.answer,
+        "the test": then.test != now.test,
+        "the maximum": then.maximum != now.maximum,
+    }
+    if not any(causes.values()):
+        causes = {
+            "the automatic mark": then.automatic != now.automatic,
+            "a review flag": then.flags != now.flags,
+        }
+    changed = [what for what, differs in causes.items() if differs] or ["the question"]
+    return f"{' and '.join(changed)} {'have' if len(changed) > 1 else 'has'} changed"
 
 
 def _mark_bases(notebook: NotebookNode) -> dict[str, Basis]:

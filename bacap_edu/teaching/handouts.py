@@ -33,7 +33,7 @@ def release(
 
     Once an assignment has marks, its cells can be added, removed or renamed only with `change_cells`.
     """
-    sentences = []
+    sentences = [f"Not used: {line}" for line in course.roster().skipped]
     with drafting(course) as draft:
         for name in assignments:
             records = course.records(name)
@@ -41,6 +41,7 @@ def release(
             released = _generate(draft, name, change_cells)
             with open_gradebook(draft) as gradebook:
                 enter_names(gradebook, students)
+                has_marks = bool(gradebook.assignment_submissions(name))
             edited = [path for one in students for path in _write_handout(draft, one.id, name, released)]
             sentences.append(
                 f"{name}: {len(students)} handouts, in {write_handouts_zip(draft, name, students)}"
@@ -53,6 +54,12 @@ def release(
                 for line in sheet.lines
                 if not line.student
             ]
+            sentences += [f"  Not used: {line}" for line in sheet.skipped]
+            if has_marks:
+                sentences.append(
+                    "  Its marks and feedback are still the old ones. Before you use them, or Formgrader, run: "
+                    "bacap-edu course mark"
+                )
             if worksheet and (unknown := [one.id for one in students if not one.moodle_number]):
                 sentences.append(
                     f"  Moodle will skip the handouts of those without an Identifier: {', '.join(unknown)}"

@@ -8,6 +8,7 @@ import io
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from ..disk import decode_as, read_bytes
 from ..port.values import InputError, within
@@ -26,6 +27,14 @@ WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECAS
 _FOLDER_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,63}")
 
 NumberedRow = tuple[int, list[str]]  # a row of the file, after its line number
+
+
+class Table(NamedTuple):
+    """What a CSV file holds."""
+
+    headings: list[str]
+    rows: list[tuple[int, dict[str, str]]]  # each row's line number, and its text in each column
+    skipped: list[str]  # a sentence for each other line that is not blank
 
 
 @dataclass
@@ -66,6 +75,7 @@ class Roster:
     students: list[Student]
     headings: dict[str, str]
     points_possible: dict[str, str]  # in each column of a Canvas gradebook
+    skipped: list[str]  # see `Table`
 
     @property
     def is_from_canvas(self) -> bool:
@@ -104,10 +114,10 @@ def whole_word(text: str) -> str:
 def read_roster(path: Path) -> Roster:
     """Read a class list."""
     with within(str(path)):
-        headings, rows = read_table(path, ID_COLUMNS + SPARE_ID_COLUMNS)
+        headings, rows, skipped = read_table(path, ID_COLUMNS + SPARE_ID_COLUMNS)
         columns = [heading_key(heading) for heading in headings]
         id_column = next((column for column in ID_COLUMNS if column in columns), "")
-        roster = Roster([], dict(zip(columns, headings, strict=True)), {})
+        roster = Roster([], dict(zip(columns, headings, strict=True)), {}, skipped)
         line_of_id: dict[str, int] = {}
         for line, values in rows:
             if roster.is_from_canvas and not roster.students and not values[id_column]:
@@ -123,12 +133,22 @@ def read_roster(path: Path) -> Roster:
         return roster
 
 
-def read_table(path: Path, id_columns: tuple[str, ...]) -> tuple[list[str], list[tuple[int, dict[str, str]]]]:
-    """The headings of a table that has one of these columns; and each row's line number and text in each column."""
+def read_table(path: Path, id_columns: tuple[str, ...]) -> Table:
+    """Read a table that has one of these columns."""
     text, _ = decode_as(read_bytes(path), None, lambda _: 0)
-    headings, rows = _find_table(text, id_columns)
+    (first_line, headings), rows = _find_table(text, id_columns)
     columns = [heading_key(heading) for heading in headings]
-    return headings, [(line, _values(line, row, columns)) for line, row in rows]
+    table = Table(headings, [], [])
+    for line, row in rows:
+        if _is_comment(row):
+            table.skipped.append(f"{path.name}, line {line}: it begins with #")
+        elif line < first_line:
+            table.skipped.append(f"{path.name}, line {line}: it is above the headings")
+        elif line > first_line and row == headings:  # two files have been joined
+            table.skipped.append(f"{path.name}, line {line}: it repeats the headings")
+        elif line > first_line:
+            table.rows.append((line, _values(line, row, columns)))
+    return table
 
 
 def _values(line: int, row: list[str], columns: list[str]) -> dict[str, str]:
@@ -166,22 +186,26 @@ def name_in(values: dict[str, str], id_column: str) -> str:
     return " ".join(re.sub(r"[\x00-\x1f]", " ", name).split())
 
 
-def _find_table(text: str, id_columns: tuple[str, ...]) -> tuple[list[str], list[NumberedRow]]:
-    """The headings, and the rows below them. Each delimiter is tried, and a title above the table is skipped."""
+def _find_table(text: str, id_columns: tuple[str, ...]) -> tuple[NumberedRow, list[NumberedRow]]:
+    """The row of headings, which may be below a title; and all the rows. Each delimiter is tried."""
     readings = [_rows(text, delimiter) for delimiter in ",;\t|"]
     for rows in readings:
-        for n, (_, row) in enumerate(rows):
-            if any(heading_key(cell) in id_columns for cell in row):
-                return row, rows[n + 1 :]
-    if all(len(row) == 1 for rows in readings for _, row in rows):
-        return ["id"], readings[0]
+        for line, row in rows:
+            if not _is_comment(row) and any(heading_key(cell) in id_columns for cell in row):
+                return (line, row), rows
+    if all(len(row) == 1 or _is_comment(row) for rows in readings for _, row in rows):
+        return (0, ["id"]), readings[0]
     raise InputError(
         "no column is headed id, ID number or email; write the headings in the first line, such as id,name"
     )
 
 
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith("#")
+
+
 def _rows(text: str, delimiter: str) -> list[NumberedRow]:
-    """The rows that are neither empty nor comments."""
+    """The rows that are not empty."""
     text = text.rstrip("\x1a")  # the mark that old programs put at the end of a file
     invisible = "\u200b\ufeff"  # spaces without width, which come with text that was pasted
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
@@ -189,4 +213,4 @@ def _rows(text: str, delimiter: str) -> list[NumberedRow]:
         rows = [(reader.line_num, [cell.strip().strip(invisible) for cell in row]) for row in reader]
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: not CSV ({error}); save the list as CSV") from None
-    return [(line, row) for line, row in rows if any(row) and not row[0].startswith("#")]
+    return [(line, row) for line, row in rows if any(row)]

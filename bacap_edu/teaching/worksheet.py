@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..disk import read_bytes
@@ -62,6 +62,7 @@ class Worksheet:
 
     headings: dict[str, str]
     lines: list[Line]
+    skipped: list[str] = field(default_factory=list)  # a sentence for each other line that is not blank
 
     @property
     def is_from_moodle(self) -> bool:
@@ -100,9 +101,9 @@ class Worksheet:
 
 
 def read_worksheet(path: Path) -> Worksheet:
-    """Read a worksheet. A line that only repeats an earlier one is left out."""
+    """Read a worksheet. A line that only repeats an earlier one is skipped."""
     with within(str(path)):
-        headings, rows = read_table(path, (MOODLE_ONLY_COLUMN, *ID_COLUMNS, *SPARE_ID_COLUMNS))
+        headings, rows, skipped = read_table(path, (MOODLE_ONLY_COLUMN, *ID_COLUMNS, *SPARE_ID_COLUMNS))
         columns = {heading_key(heading): heading for heading in headings}
         if not columns.keys() & {MOODLE_ONLY_COLUMN, *TIME_COLUMNS}:
             raise InputError(
@@ -111,8 +112,10 @@ def read_worksheet(path: Path) -> Worksheet:
             )
     lines: dict[tuple[str, ...], Line] = {}
     for number, values in rows:
-        lines.setdefault(tuple(values.values()), Line(f"{path.name}, line {number}", values))
-    return Worksheet(columns, list(lines.values()))
+        line = Line(f"{path.name}, line {number}", values)
+        if lines.setdefault(tuple(values.values()), line) is not line:
+            skipped.append(f"{line}: it repeats an earlier line")
+    return Worksheet(columns, list(lines.values()), skipped)
 
 
 def kept_worksheet(course: Course, assignment: str) -> Path:
