@@ -122,6 +122,15 @@ def test_canvas_takes_the_marks_and_its_students_can_open_their_feedback(tmp_pat
         b"a is wrong"
         not in canvas_reuploads(root / "outbox/own-feedback.zip", attachments)["5001", "mine.ipynb"]
     )
+    collect_own(root, {"plovergrey_5001_850_mine.ipynb": answered(root, "5001")}, "--replace")
+    assert "5001: Canvas received this before the submission that it replaces" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_canvass_test_student_is_not_taken_for_the_headings(tmp_path, delimiter):
+    rows = [["Student", "ID", "SIS Login ID"], ["Plover, Grey", "5001", "a"], ["Student, Test", "5009", "b"]]
+    (tmp_path / "class.csv").write_text("\n".join(map(delimiter.join, rows)))
+    assert read_roster(tmp_path / "class.csv").names() == {"5001": "Plover, Grey", "5009": "Student, Test"}
 
 
 MOODLE = """First name,Last name,ID number,Email address

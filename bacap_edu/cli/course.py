@@ -15,6 +15,7 @@ from typing import Any
 from ..port.values import InputError, whole
 from ..teaching.exports import MARKS_FILE, Row, Status
 from ..teaching.folder import ROSTER_FILE, Course, create_course
+from ..teaching.roster import read_roster
 from . import launch
 
 
@@ -88,6 +89,8 @@ def _course(args: argparse.Namespace) -> Course:
 def _new(args: argparse.Namespace) -> int:
     course = create_course(args.folder, args.students)
     _say(f"{course.root} now holds the assignments {', '.join(course.assignments('source'))}.")
+    if args.students:
+        _say(f"Students in its class list: {len(read_roster(course.root / ROSTER_FILE).students)}.")
     _say("Its projects/ and exam/ have project briefs and exam questions, which are not handed out.")
     _say("Back up its secret.json, and show it to no student.")
     first = "" if args.students else f"list your students in {course.root / ROSTER_FILE}, then "

@@ -192,6 +192,14 @@ class _Collector:
                 self.report.flagged.append(
                     f"{student.id}: this is a submission that was replaced before; is the download old?"
                 )
+            elif (
+                0
+                < _canvas_file_number(upload.submitter.prefix)
+                < _canvas_file_number(record.get("prefix", ""))
+            ):
+                self.report.flagged.append(
+                    f"{student.id}: Canvas received this before the submission that it replaces; is the download old?"
+                )
             self.draft.replace(
                 unused_path(earlier), shutil.copytree(folder, new.with_name("earlier"), symlinks=True)
             )
@@ -262,6 +270,12 @@ class _Collector:
             if is_new and before and given < before and self.course.handed_in(student, self.assignment):
                 self.report.flagged.append(f"{student}: this is older than the submission that it replaces")
         return ""
+
+
+def _canvas_file_number(prefix: str) -> int:
+    """Canvas numbers files in the order of their upload. It is 0 for a file that is not from Canvas."""
+    match = re.search(r"_(\d+)_$", prefix)
+    return int(match[1]) if match else 0
 
 
 def _holds(folder: Path, files: dict[str, bytes]) -> bool:

@@ -189,10 +189,14 @@ def name_in(values: dict[str, str], id_column: str) -> str:
 def _find_table(text: str, id_columns: tuple[str, ...]) -> tuple[NumberedRow, list[NumberedRow]]:
     """The row of headings, which may be below a title; and all the rows. Each delimiter is tried."""
     readings = [_rows(text, delimiter) for delimiter in ",;\t|"]
-    for rows in readings:
-        for line, row in rows:
-            if not _is_comment(row) and any(heading_key(cell) in id_columns for cell in row):
-                return (line, row), rows
+    found = [
+        ((line, row), rows)
+        for rows in readings
+        for line, row in rows
+        if not _is_comment(row) and any(heading_key(cell) in id_columns for cell in row)
+    ]
+    if found:  # the highest, since with a wrong delimiter a name such as "Student, Test" looks like a heading
+        return min(found, key=lambda one: one[0][0])
     if all(len(row) == 1 or _is_comment(row) for rows in readings for _, row in rows):
         return (0, ["id"]), readings[0]
     raise InputError(
