@@ -114,7 +114,7 @@ def just_in_time(c1, now, miles, eta, free, co2):
     return ship.speed_kn(eta), fast, ship.speed_kn(free), slow, fast - slow, avoided
 
 
-def cone(one, _zero, _one, a, q):
+def cone(_zero, one, _one, a, q):
     """The constant in the cone is the one that makes it tight all along the curve."""
     (constant,) = [
         c for c in range(9) if all(math.isclose(math.hypot(c, x - one / x), x + one / x) for x in (0.3, 7))
@@ -215,7 +215,7 @@ def sweep(*given):
     return cranes[wrong], carried[wrong], *sums, lesson10.cranes_to_own(cranes, carried, rent)
 
 
-def notice_period(speed, lowest, notice, wait):
+def notice_period(speed, lowest, wait, notice):
     ship = Vessel("Auk", 100, notice, {1: 1}, distance_nm=speed * notice, min_speed_kn=lowest)
     _, latest = ship.arrival_range()
     return ship.distance_nm, latest, notice + wait - latest, lesson11.notice_needed(speed, lowest, wait)
@@ -244,10 +244,10 @@ def buffer(*given):
     return price / (hourly + price), *enough, best, *figures
 
 
-def branch_and_bound(incumbent, first, second, third, found):
+def branch_and_bound(incumbent, first, second, third, solved, found):
     (pruned,) = [bound for bound in (first, second, third) if bound >= incumbent]
     (pruned_later,) = [bound for bound in (second, third) if found <= bound < incumbent]
-    assert first <= found and lesson14.gap_of(found, [second, third]) == 0
+    assert solved == first <= found and lesson14.gap_of(found, [second, third]) == 0
     gap = lesson14.gap_of(incumbent, [first, second, third])
     return pruned, incumbent * (1 - gap), 100 * gap, pruned_later, found
 
