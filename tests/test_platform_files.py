@@ -122,6 +122,15 @@ def test_canvas_takes_the_marks_and_its_students_can_open_their_feedback(tmp_pat
         b"a is wrong"
         not in canvas_reuploads(root / "outbox/own-feedback.zip", attachments)["5001", "mine.ipynb"]
     )
+    collect_own(root, {"plovergrey_5001_850_mine.ipynb": answered(root, "5001")}, "--replace")
+    assert "5001: Canvas received this before the submission that it replaces" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_canvass_test_student_is_not_taken_for_the_headings(tmp_path, delimiter):
+    rows = [["Student", "ID", "SIS Login ID"], ["Plover, Grey", "5001", "a"], ["Student, Test", "5009", "b"]]
+    (tmp_path / "class.csv").write_text("\n".join(map(delimiter.join, rows)))
+    assert read_roster(tmp_path / "class.csv").names() == {"5001": "Plover, Grey", "5009": "Student, Test"}
 
 
 MOODLE = """First name,Last name,ID number,Email address
@@ -200,6 +209,12 @@ def test_every_line_of_a_table_of_times_is_used_or_listed(tmp_path, capsys):
     assert collect_own(root, files, sheet=lines) == 0
     assert re.findall(r"Not used: sheet.csv, line (\d)", capsys.readouterr().out) == list("34567")
     assert [path.parts[-3] for path in root.glob("submitted/*/own/timestamp.txt")] == ["s1"]
+    joined = "s2,2020-03-05\nid,submitted\ns1,2020-03-05\n\nid,submitted\ns1,2020-03-05\n#s2,2020-03-05\n"
+    assert collect_own(root, files, sheet=joined) == 0
+    assert sorted(re.findall(r"Not used: sheet.csv, line (\d)", capsys.readouterr().out)) == list("1567")
+    (root / "students.csv").write_text("s5\nid\ns1\n#s2")
+    assert course("release", root) == 0
+    assert re.findall(r"Not used: students.csv, line (\d)", capsys.readouterr().out) == list("14")
 
 
 @pytest.mark.parametrize(
