@@ -8,7 +8,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from . import stopping
 from .disk import PathLike, write_bytes
@@ -221,6 +221,7 @@ class Model(Parts):
 
         A plan of the search is repaired for your rules and improved. The solver then works on the whole model.
         Afterwards, ``pulp.value`` gives any variable or expression, yours too, for the plan that is returned.
+        Read the status from the result, since that of `problem` is not changed.
 
         Parameters
         ----------
@@ -303,9 +304,12 @@ class Model(Parts):
         text = pulp_solvers.file_text(ChangedModel(self._milp, self.problem), suffix)
         return write_bytes(path, text.encode("ascii"), overwrite=overwrite)
 
+    def __iadd__(self, other: object) -> NoReturn:
+        raise InputError("Add to the model's problem: write model.problem += ..., and not model += ...")
+
     def __repr__(self) -> str:
         constraints = self.problem.numConstraints()
-        added = constraints - len(self._milp.constraint_names)
+        added = constraints - len(self._milp.checksums)
         return (
             f"<Model of {self.instance.name}: {len(self.start)} vessels, {self._milp.goal.arrivals} arrivals, "
             f"horizon {self.horizon_h:g} h, {constraints:,} constraints ({added:,} added)>"

@@ -4,6 +4,7 @@ BACAP_MODEL_CASES=300 tries that many random changed models, in place of a few.
 """
 
 import math
+import operator
 import os
 import signal
 import threading
@@ -330,6 +331,44 @@ def test_an_infeasible_model_names_its_cause():
     assert "even without any additions" in message and "closing times" in message
 
 
+def test_a_constraint_without_a_name_is_written_out():
+    model = build_model(two_ships())
+    model.problem += model.start["Ada"] - 2 * model.start["Bea"] == 0
+    model.problem += model.start["Ada"] <= 15
+    words = "added_1 [start(Ada) - 2 start(Bea) == 0], added_2 [start(Ada) <= 15]. A horizon"
+    assert words in model.solve().message
+    model = build_model(two_ships())
+    model.problem += model.arrival["Ada"] >= 11
+    assert 'arrivals="variable"' in model.solve().message
+
+
+def test_after_a_solve_by_pulp_itself_everything_has_a_value():
+    model = build_model(two_ships("Ada").with_vessels(due_h=10_000))
+    model.problem.solve(pulp.HiGHS(msg=False))
+    decisions = [getattr(model, name)["Ada"].value() for name in DECISIONS if name != "departure"]
+    assert decisions == [10, 10, 0, 2]
+    assert (model.at_terminal["Ada"]["North quay"].value(), model.late_h.value()) == (1, 0)
+
+
+def test_scip_proves_an_optimum_that_is_small_beside_its_terms():
+    model = build_model(two_ships().with_vessels(eta_h=5000, due_h=5020))
+    result = model.solve(LONG_S, SOLVERS["scip"]())
+    assert (result.status, result.objective) == ("optimal", 1000)
+
+
+@pytest.mark.parametrize("big_m", [1000, 10_000_000])
+def test_a_tide_written_with_binaries_holds_whatever_the_big_m(big_m):
+    model = build_model(two_ships())
+    for name, start in model.start.items():
+        tides = [model.problem.add_variable(f"tide_{name}_{n}", cat="Binary") for n in range(4)]
+        model.problem += pulp.lpSum(tides) == 1
+        for n, chosen in enumerate(tides):
+            model.problem += start >= 12 * n - big_m * (1 - chosen)
+            model.problem += start <= 12 * n + 2 + big_m * (1 - chosen)
+    result = model.solve(LONG_S)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(100 * (2 + 14) + 300 * 4))
+
+
 @pytest.mark.parametrize("rule", [lambda m: m.arrival["Ada"] >= 11, lambda m: m.fuel_kg >= 1])
 @pytest.mark.parametrize("solver", ["ours", "highs"])
 def test_a_rule_on_something_that_cannot_vary_is_still_a_rule(rule, solver, tmp_path):
@@ -428,6 +467,11 @@ def test_a_file_is_replaced_only_on_request(tmp_path):
         (lambda m: m.start["Ava"], "no vessel named 'Ava'. The nearest names are 'Ada'"),
         (lambda m: m.by_vessel[m.instance.vessels[0]], "Give the vessel's name"),
         (lambda m: m.at_terminal["Ada"]["South"], "no terminal named 'South'"),
+        (lambda m: operator.iadd(m, m.cost <= 5), r"write model.problem \+="),
+        (
+            lambda m: m.problem.constraints()[0].changeRHS(0) or m.solve(),
+            r"handling\(Ada\) has been .* changed",
+        ),
         (lambda m: m.write("port.txt"), "ends in .lp or .mps"),
         (lambda m: m.solve(0), "time_limit must be above 0"),
         (lambda m: m.solve(solver="cbc"), "solver must be one of PuLP's"),

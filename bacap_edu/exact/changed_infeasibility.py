@@ -11,12 +11,14 @@ from .. import stopping
 from ..port.goal import Goal, Weights
 from . import cold_start
 from .arrays import Arrays
-from .changed_milp import ChangedModel, stacked
+from .changed_milp import ChangedModel, Row, stacked
 from .decomposition import solve_milp
 from .deletion_filter import why_infeasible
+from .improvement import after_share
 from .named_milp import NamedModel
 
 MAX_NAMED = 8  # constraints in the message
+MAX_TERMS = 4  # of a constraint that is written out there
 MAX_EXTENSION_H = 20_000.0  # of the horizon; beyond that, the big-M constants defeat a solver
 
 
@@ -25,7 +27,8 @@ def why_no_plan(changed: ChangedModel, deadline: float) -> str:
     model = changed.model
     instance, goal = model.instance, model.goal
     opening = f"No plan ends by the horizon of {model.horizon_h:g} h"
-    plan = cold_start.anneal(instance, goal, _share(deadline, 0.2), 0, 100 * len(instance.vessels), None)
+    seconds = max(stopping.seconds_left(deadline) / 5, 1e-3)
+    plan = cold_start.anneal(instance, goal, seconds, 0, 100 * len(instance.vessels), None)
     if plan is None:
         unchanged = solve_milp(instance, Goal(Weights(0.0, 0.0, 0.0), goal.arrivals), deadline, None)
         if unchanged.infeasible:
@@ -56,12 +59,8 @@ def why_no_plan(changed: ChangedModel, deadline: float) -> str:
     return f"{opening} {_conflict(changed, deadline)} {tried}"
 
 
-def _share(deadline: float, share: float) -> float:
-    return max(share * stopping.seconds_left(deadline), 1e-3)
-
-
 def _part_of(deadline: float) -> float:
-    return time.perf_counter() + _share(deadline, 0.4)
+    return after_share(0.4, deadline)
 
 
 def _feasible(arrays: Arrays, deadline: float) -> bool | None:
@@ -86,11 +85,29 @@ def _conflict(changed: ChangedModel, deadline: float) -> str:
             rest = [n for n in kept if n not in block]
             if rest and stopping.seconds_left(deadline):
                 kept = rest if _feasible(_with_added(changed, rest), _part_of(deadline)) is False else kept
-    names = ", ".join(changed.added[n].name for n in kept[:MAX_NAMED])
-    if len(kept) == 1:
-        return f"The constraint {names} cannot hold."
+    names = ", ".join(_described(changed, changed.added[n]) for n in kept[:MAX_NAMED])
     more = f" and {len(kept) - MAX_NAMED:,} more" if len(kept) > MAX_NAMED else ""
-    return f"These constraints cannot all hold: {names}{more}."
+    sentence = f"These constraints cannot all hold: {names}{more}."
+    if len(kept) == 1:
+        sentence = f"The constraint {names} cannot hold."
+    used = {column for n in kept for column in changed.added[n].factors}
+    if changed.model.goal.arrivals == "fixed" and used.intersection(changed.columns("arrival")):
+        sentence += ' Every arrival is fixed at its ETA, unless the model is built with arrivals="variable".'
+    return sentence
+
+
+def _described(changed: ChangedModel, row: Row) -> str:
+    """The row's name and, if the user gave it none and it is short, its terms."""
+    if not row.name.startswith("added_") or not 0 < len(row.factors) <= MAX_TERMS:
+        return row.name
+    terms = " ".join(
+        f"{'-' if factor < 0 else '+'} {'' if abs(factor) == 1 else f'{abs(factor):g} '}{changed.names[column]}"
+        for column, factor in row.factors.items()
+    )
+    sign, limit = (
+        ("<=", row.high) if row.low == -math.inf else ("==" if row.low == row.high else ">=", row.low)
+    )
+    return f"{row.name} [{terms.removeprefix('+ ')} {sign} {limit + 0.0:g}]"
 
 
 def _with_later_horizon(changed: ChangedModel) -> tuple[Arrays, float]:

@@ -21,11 +21,10 @@ from ..port.plan import Call, Plan
 from ..port.values import InputError
 from .arrays import TOLERANCE, Arrays
 from .milp_variables import Expression
-from .named_milp import NamedModel, distinct
+from .named_milp import NamedModel, checksum, distinct
 
-LEAST_SCALE = (
-    100.0  # an objective whose factors are all below this is scaled up, since solvers' gaps are absolute
-)
+# An objective whose factors are all below this is scaled up, since solvers' gaps are absolute.
+LEAST_SCALE = 100.0
 TIE_BREAK = 1e-3  # dollars an hour: among equal plans, vessels berth and leave early
 # What a reader of LP files would take for a number or a keyword.
 MISREAD = re.compile(
@@ -152,14 +151,14 @@ class ChangedModel:
             low = -math.inf if constraint.sense == pulp.LpConstraintLE else -constraint.constant
             high = math.inf if constraint.sense == pulp.LpConstraintGE else -constraint.constant
             row = Row(constraint.name or "_", self._factors(constraint), low, high)
-            if row.name in model.constraint_names:
+            if model.checksums.get(row.name) == checksum(constraint):
                 own.append(row)
             else:
                 added.append(row._replace(name=f"added_{len(added) + 1}") if row.name[0] == "_" else row)
-        if missing := model.constraint_names - {row.name for row in own}:
+        if missing := model.checksums.keys() - {row.name for row in own}:
             raise InputError(
-                f"The model's own constraint {min(missing)} has been removed. Every plan must keep the port's "
-                "rules, so change the instance, and build the model again"
+                f"The model's own constraint {min(missing)} has been removed or changed. Every plan must keep "
+                "the port's rules, so change the instance, and build the model again"
             )
         return own, added + list(_narrowed_bounds(model))
 

@@ -1,10 +1,12 @@
 """The heuristic for a changed model: which of the steps in repair.py comes next, on one thread or two.
 
 Small steps improve the best plan until they stop helping. After that, large steps alternate with restarts. A restart
-repairs a few new plans of the search, improves the best of them with small steps, and crosses it with the best so far.
+repairs and crosses new plans of the search, improves the outcome with small steps, and crosses it with the best so far.
 """
 
 import threading
+import time
+from functools import partial
 
 from .. import stopping
 from ..port.instance import Instance
@@ -13,9 +15,14 @@ from . import cold_start
 from .changed_milp import ChangedModel, Solution
 from .repair import Repair
 
-SAMPLES = 6  # plans of the search that are repaired for one start
+SAMPLES = 18  # plans of the search that are repaired for one start; most lose much in the repair
 MOVES = 60  # of the search, times the square of the number of vessels
 RESTART_SHARE = 0.6  # of the turns, once small steps have stopped helping
+
+
+def after_share(share: float, deadline: float) -> float:
+    """The moment at which this share of the time left has gone."""
+    return time.perf_counter() + share * stopping.seconds_left(deadline)
 
 
 class Improvement:
@@ -44,10 +51,12 @@ class Improvement:
             self.offer(repair.repaired(plan, deadline))
 
     def begin_again(self, repair: Repair, deadline: float) -> None:
-        """Try plans of a search that allows for the delays which the added rules cause."""
+        """On two threads, try plans of a search that allows for the delays which the added rules cause."""
         if repair.changed.added and cold_start.search_is_ready(self.model.instance, self.model.goal):
             self._delayed = repair.with_delays(deadline)
-            self.offer(self._sampled(repair, deadline))
+            with stopping.Worker(partial(self._sampled, repair.another(), deadline)) as worker:
+                self.offer(self._sampled(repair, deadline))
+                self.offer(worker.result())
 
     def descend(self, repair: Repair, deadline: float) -> None:
         """Take small steps, until there has been one in vain for each vessel."""
@@ -56,9 +65,8 @@ class Improvement:
 
     def run(self, repair: Repair, deadline: float) -> None:
         """Go on until the deadline, or until a stop request."""
-        may_restart = cold_start.search_is_ready(
-            self.model.instance, self.model.goal
-        )  # or it would slow the proof
+        # A search that is not compiled would slow the proof.
+        may_restart = cold_start.search_is_ready(self.model.instance, self.model.goal)
         while (self.best or may_restart) and stopping.seconds_left(deadline):
             self.descend(repair, deadline)
             if self.best and (repair.rng.random() > RESTART_SHARE or not may_restart):
@@ -67,17 +75,20 @@ class Improvement:
                 self._restart(repair, deadline)
 
     def _restart(self, repair: Repair, deadline: float) -> None:
-        solution, failures = self._sampled(repair, deadline), 0
+        solution, failures = self._sampled(repair, after_share(0.5, deadline)), 0
         while solution and failures < len(repair.vessels) / 2 and stopping.seconds_left(deadline):
             solution, before = repair.improved(solution, deadline), solution
             failures = failures + 1 if solution is before else 0
         self.offer(repair.crossed(self.best, solution, deadline) if self.best and solution else solution)
 
     def _sampled(self, repair: Repair, deadline: float) -> Solution | None:
-        """The best of a few repaired plans. A repair costs much less than the steps that follow it."""
-        plans = (self._searched(self._delayed, repair, deadline) for _ in range(SAMPLES))
-        found = [repair.repaired(plan, deadline) for plan in plans if plan]
-        return min(filter(None, found), key=lambda solution: solution.value, default=None)
+        """Repaired plans, each crossed with the best before it. That costs much less than the steps that follow."""
+        best = None
+        for _ in range(SAMPLES):
+            plan = self._searched(self._delayed, repair, deadline)
+            if plan and (found := repair.repaired(plan, deadline)):
+                best = repair.crossed(best, found, deadline) if best else found
+        return best
 
     def _searched(self, instance: Instance, repair: Repair, deadline: float) -> Plan | None:
         """A plan within the horizon from the search, which knows neither the added rules nor a changed objective."""

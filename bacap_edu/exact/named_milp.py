@@ -9,6 +9,7 @@
 Fuel is still held only from below, because the other side of a convex curve is no MILP. changed_milp.py tests it.
 """
 
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -60,15 +61,14 @@ class NamedModel(BerthModel):
         self.vessel_names = _legal_names("vessel", (vessel.name for vessel in instance.vessels))
         self.terminal_names = _legal_names("terminal", instance.port.offsets_m)
         self.labels: list[Label] = []
-        self.constraint_names: set[str] = set()
         self.maxima: list[Maximum] = []
         self.parts: list[dict[str, Expression]] = []
         self._uses: Counter[str] = Counter()
         super().__init__(instance, goal, ranges_within(instance, goal.arrivals, horizon_h))
         self.decisions = [self._decisions(call) for call in self.calls]
-        self.domains = [
-            (x.lowBound, x.upBound, x.cat) for x in self.variables
-        ]  # before any change by the user
+        # As they are before any change by the user:
+        self.domains = [(x.lowBound, x.upBound, x.cat) for x in self.variables]
+        self.checksums = {constraint.name: checksum(constraint) for constraint in self.problem.constraints()}
 
     def variable_name(self, label: Label) -> str:
         """A name such as start(Ada)."""
@@ -81,9 +81,7 @@ class NamedModel(BerthModel):
             if constraint:
                 return
             constraint = self.variable(0, 0, "impossible") >= 1
-        name = self._name(label)
-        self.constraint_names.add(name)
-        self.problem.addConstraint(constraint, name)
+        self.problem.addConstraint(constraint, self._name(label))
 
     def _name(self, label: Label) -> str:
         kind, *whom = label or ("rule",)
@@ -128,7 +126,7 @@ class NamedModel(BerthModel):
         """max(departure - due, 0). `port_cost` has made the variable only if lateness costs something."""
         vessel, allowed = call.vessel, call.range
         if vessel.due_h >= allowed.last_departure:
-            return self.variable(0, 0, "late_h", vessel)
+            return self._as_variable(0, "late_h", vessel)
         overdue_h = call.departure - vessel.due_h
         if late_h is None:
             late_h = self.variable(0, None, "late_h", vessel)
@@ -155,6 +153,9 @@ class NamedModel(BerthModel):
         vessel = call.vessel
         cranes = self.variable(call.fewest_cranes, call.most_cranes, "cranes", vessel)
         self.add(cranes - call.cranes == 0, "cranes_chosen", vessel)
+        self.add(
+            call.position <= call.max_position, "on_the_wharf", vessel
+        )  # it may be in no other constraint
         return {
             "arrival": self._as_variable(call.arrival, "arrival", vessel),
             "start": call.start,
@@ -168,7 +169,17 @@ class NamedModel(BerthModel):
         }
 
     def _as_variable(self, value: Expression, *label: Any) -> Expression:
-        return value if isinstance(value, pulp.LpVariable) else self.variable(value, value, *label)
+        """A number becomes a variable with a constraint of its own, since a solver gives no value to any other."""
+        if isinstance(value, pulp.LpVariable):
+            return value
+        variable = self.variable(value, value, *label)
+        self.add(variable <= value, f"known_{label[0]}", *label[1:])
+        return variable
+
+
+def checksum(constraint: Any) -> tuple[float, ...]:
+    """A few numbers that show whether a constraint has been edited."""
+    return constraint.sense, constraint.constant, math.fsum(factor for _, factor in constraint.items())
 
 
 def _legal_names(kind: str, names: Iterable[str]) -> dict[str, str]:

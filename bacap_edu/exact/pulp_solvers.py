@@ -168,6 +168,8 @@ def _configured(solver: Any, seconds: float, folder: str, quiet: bool) -> Any:
     own.timeLimit = math.ceil(seconds) if own.name.startswith("GLPK") else seconds  # it takes whole seconds
     own.msg = solver.msg and not quiet
     own.tmpDir = folder
+    if own.name == "SCIP_PY":  # its usual tolerance is relative, and would pass the best plan as a better one
+        own.options = ["numerics/feastol=1e-8", *solver.options]
     if isinstance(own, pulp.HiGHS):
         own.optionsDict = {"mip_allow_restart": False, **solver.optionsDict}  # solvers.py says why
         if not own.callbackTuple:

@@ -54,6 +54,10 @@ class Repair:
             unowned = ~self.owners.any(axis=1)
             self.owners[unowned] = (added.T @ (added @ self.owners.astype(float)))[unowned] > 0
 
+    def another(self) -> "Repair":
+        """The steps for a second thread, with random numbers of their own."""
+        return Repair(self.changed, int(self.rng.integers(2**31)))
+
     def quick_bound(self, deadline: float) -> float:
         """The LP bound without the rows that keep two vessels apart. They are most of the rows, and add little."""
         ordering = abs(self.arrays.rows) @ self.is_order.astype(float)

@@ -19,7 +19,7 @@ from . import pulp_solvers
 from .arrays import Arrays
 from .changed_infeasibility import why_no_plan
 from .changed_milp import ChangedModel, Solution
-from .improvement import Improvement
+from .improvement import Improvement, after_share
 from .prove import ROUNDING_MESSAGE
 from .repair import Repair
 from .solvers import Precision
@@ -30,9 +30,7 @@ REPAIR_SHARE = 0.6  # finding a first plan
 SAMPLING_SHARE = 0.15  # trying other first plans
 DESCENT_SHARE = 0.15  # improving the best of them
 TRIAL_SHARE = 0.2  # a first attempt at the proof
-PROMISING = (
-    0.6  # the share of the gap that this attempt must close, for the proof to get the rest of the time
-)
+PROMISING = 0.6  # the share of the gap that this attempt must close, for the proof to go on
 ALONE_S = 1.0  # a proof that ends so soon runs alone
 LARGE_FACTOR = 1e6
 GRACE_S = 2.0  # after the deadline, for polishing the solution that the solver ended with
@@ -75,21 +73,16 @@ def solve_changed(
     heuristic, repair = Improvement(changed), Repair(changed, seed)
     known = Known(changed, bound=repair.quick_bound(deadline))
     if not known.settled:
-        heuristic.begin(repair, start, _after(REPAIR_SHARE, deadline))
+        heuristic.begin(repair, start, after_share(REPAIR_SHARE, deadline))
         if len(repair.vessels) > SMALL and not known.improved(heuristic.best).settled:
-            heuristic.begin_again(repair, _after(SAMPLING_SHARE, deadline))
-            heuristic.descend(repair, _after(DESCENT_SHARE, deadline))
+            heuristic.begin_again(repair, after_share(SAMPLING_SHARE, deadline))
+            heuristic.descend(repair, after_share(DESCENT_SHARE, deadline))
         known = known.improved(heuristic.best)
         if solver is None:
             known = _prove_and_improve(known, heuristic, repair, deadline)
         else:
             known = _with_solver(known, solver, deadline)
     return _result(known, _why_unproven(changed, solver, seconds, deadline), deadline), known.best
-
-
-def _after(share: float, deadline: float) -> float:
-    """The moment at which this share of the time left has gone."""
-    return time.perf_counter() + share * stopping.seconds_left(deadline)
 
 
 def _refuse_unbounded(changed: ChangedModel, deadline: float) -> None:
@@ -114,15 +107,15 @@ def _refuse_unbounded(changed: ChangedModel, deadline: float) -> None:
 
 def _prove_and_improve(known: Known, heuristic: Improvement, repair: Repair, deadline: float) -> Known:
     """The proof, with the heuristic beside it on a second thread. A hopeless proof gives way to the heuristic too."""
-    seed, lp_bound = int(repair.rng.integers(2**31)), known.bound
+    second, lp_bound = repair.another(), known.bound
 
     def beside() -> None:
         stopping.sleep(ALONE_S)
         if stopping.seconds_left(deadline):
-            heuristic.run(Repair(known.changed, seed), deadline)
+            heuristic.run(second, deadline)
 
     with stopping.Worker(beside) as worker:
-        trial_ends = _after(TRIAL_SHARE, deadline) if known.best else deadline
+        trial_ends = after_share(TRIAL_SHARE, deadline) if known.best else deadline
         known = _prove(known, trial_ends)
         if known.best and not known.settled and not stopping.seconds_left(trial_ends):
             heuristic.offer(known.best)
