@@ -14,8 +14,8 @@ from bacap_edu.calls.reading import Reading
 # The notes that commit b96d74a gave to made-up lists, which between them use nearly every phrase of the reader, and
 # to the bundled and generated instances. Its journals' keys depend on this wording. Never write the file again.
 RELEASED_NOTES = json.loads((Path(__file__).parent / "released_notes.json").read_bytes())
-# The positions of those lists that it misread, or for which it proposed columns that give impossible calls.
-CORRECTED = (1, 2, 11, 13)
+# The positions of the lists that it misread, and of those for which it guessed other columns.
+CORRECTED, GUESSED_OTHERWISE = (2, 11), (1, 7, 13)
 
 
 def read(content, **options):
@@ -39,10 +39,10 @@ def follow(content, **options):
     raise AssertionError(f"the proposals do not end: {call_list.proposals}")
 
 
-def released_lists():
+def released_lists(skipped=CORRECTED + GUESSED_OTHERWISE):
     """Each list of RELEASED_NOTES as it is read today, with the notes that it had then."""
     for n, case in enumerate(RELEASED_NOTES["lists"]):
-        if n in CORRECTED:
+        if n in skipped:
             continue
         options = dict(case["options"])
         if "terminals" in options:

@@ -1,5 +1,6 @@
 """A study's journal survives reworded notes, damaged lines and interrupts."""
 
+import hashlib
 import json
 import multiprocessing
 import shutil
@@ -10,7 +11,7 @@ from pathlib import Path
 
 import joblib
 import pytest
-from lists import RELEASED_NOTES, read, released_lists, workbook
+from lists import CORRECTED, RELEASED_NOTES, read, released_lists, workbook
 
 from bacap_edu import InputError, load, solve, stopping
 from bacap_edu.studies import jobs, journal
@@ -55,6 +56,18 @@ def test_the_released_wording_of_every_note_can_be_restored():
     assert list(released_wording(generate(5, 2).notes)) == RELEASED_NOTES["generated"]
     sheets = workbook(About=[["Week 9"]], Calls=[["name", "loa", "eta", "etd"], ["Ada", 200, 5, 9]])
     assert "Read the sheet Calls, and not: About (--sheet chooses)." in released_wording(read(sheets).notes)
+
+
+def test_a_released_run_is_found_whatever_columns_were_guessed_then():
+    for instance, released in released_lists(skipped=CORRECTED):
+        job = journal.Job(instance, "nsga2", 0, {})
+        data = journal._hashed_form(job)
+        data["instance"]["notes"] = released
+        old_key = hashlib.sha256(json.dumps(data, sort_keys=True, default=repr).encode()).hexdigest()[:24]
+        runs = journal.Journal(None)
+        runs.add(old_key, journal.Run([[1.0]], 1, 1))
+        runs.adopt_released_run("new", job)
+        assert "new" in runs.runs
 
 
 def test_only_the_notes_may_differ_between_jobs_of_one_key(tmp_path, solves):

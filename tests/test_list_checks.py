@@ -152,6 +152,11 @@ def test_columns_that_cannot_change_the_answer_raise_no_warning():
         "Status": cycle("Departed"),
         "Berth": cycle("Q1", "Q2", "Q3"),
         "Cut-off": "cut-off",
+        "Destination": cycle("Ferrol", "Pasajes"),
+        "To port": cycle("Northwick", "Southwick"),
+        "Agent": cycle("Cargowick", "Ferrywick"),
+        "Tug 1": cycle("Tug Auk", "Tug Jay"),
+        "Kausi": lambda n: "Kevät" if n < 9 else "Kesä",  # a season
     }
     instance = read(table(made_up(), USUAL | harmless))
     assert instance.doubts == [] and not instance.notes_of(NoteKind.GUESSED_COLUMNS)
@@ -163,6 +168,13 @@ def test_columns_that_cannot_change_the_answer_raise_no_warning():
         ("Segment", ("Containers", "Dry bulk"), "Containers (12), Dry bulk (12)", 24),
         ("vesselTypeCode", ("70", "70", "80"), "70 (16), 80 (8)", 16),
         ("Porto Atracação", ("Vila Nova", "Vila Nova", "Belo Cais"), "Vila Nova (16), Belo Cais (8)", 16),
+        ("Where", ("Northwick", "Northwick", "Southwick"), "Northwick (16), Southwick (8)", 16),
+        ("Site", ("XXNOR", "XXNOR", "XXSOU"), '--where "Site=XXNOR"', 16),
+        ("Soort", ("Containerschip", "Sleepboot"), '--where "Soort=Containerschip"', 12),
+        ("Cargo", ("Containers", "Coal"), '--where "Cargo=Containers"', 12),
+        ("Class", ("Container", "Tug"), '--column "type=Class"', 24),
+        ("Service", ("AB1", "CD2", "BARGE"), '--without "Service=BARGE"', 16),
+        ("Status", ("Done", "Done", "No show"), '--without "Status=No show"', 16),
         ("Remarks", ("", "", "Call omitted"), '--without "Remarks=Call omitted"', 16),
         ("Cancelled", ("N", "N", "Y"), '--without "Cancelled=Y"', 16),
     ],
@@ -193,6 +205,43 @@ def test_small_craft_under_a_word_that_we_do_not_know_are_told_by_their_size_or_
     content = table(calls, headers | {"Laji": "kind"})
     assert read(content, length_m=200).doubts[-1].calls == tuple(f"Push {n}" for n in range(5))
     assert len(follow(content, length_m=200).vessels) == 24
+
+
+def test_a_column_that_names_container_ships_is_offered_if_the_type_names_none():
+    content = table(
+        made_up(), USUAL | {"Type": cycle("Cargo"), "Market": cycle("Container ships", "Dry bulk")}
+    )
+    instance = follow(content)
+    assert [v.ship_type for v in instance.vessels[:2]] == ["Container ships", "Dry bulk"]
+    (doubt,) = instance.doubts  # and not a second one on the bulk carriers' fuel
+    assert "of 2 types" in doubt and "only for container ships" in doubt and len(doubt.calls) == 12
+
+
+@pytest.mark.parametrize("known", [{}, {"Ship": "name", "LOA": "length", "Arrival": "came"}])
+def test_times_in_hours_under_meaningless_headers_are_found(known):
+    calls = made_up()
+    for call in calls:
+        for key in "came", "berthed", "left":
+            call[key] = round((call[key] - datetime(2027, 5, 3)) / timedelta(hours=1), 2)
+    keys = [
+        key for key in ("left", "moves", "name", "berthed", "length", "came") if key not in known.values()
+    ]
+    instance = follow(table(calls, known | dict(zip("QWXZKV", keys, strict=False))))
+    assert [(v.length_m, v.eta_h, v.berthed_h, v.departed_h) for v in instance.vessels] == truth(calls)
+
+
+def test_numbers_that_are_in_order_are_not_therefore_times():
+    headers = {"Ship": "name", "LOA": "length", "X": lambda n: 8 + n % 7, "Y": "moves"}
+    assert "guessed" not in refusal(table(made_up(), headers))
+
+
+def test_waiting_in_an_unused_column_gets_a_warning():
+    calls, ship = made_up(), {"Ship": "name", "LOA": "length", "ETD": "left"}
+    for times in {"ETA": "came", "First line": "berthed"}, {"ETA": "berthed", "At anchor since": "came"}:
+        assert read(table(calls, ship | times)).doubts
+        assert history(follow(table(calls, ship | times))) == truth(calls)
+    (doubt,) = read(table(calls, ship | {"ETA": "came", "Waiting (h)": lambda n: n % 7})).doubts
+    assert "Waiting (h) seems to hold waiting times" in doubt
 
 
 def test_a_longer_header_over_types_of_ship_is_read_so_tugs_save_no_fuel():

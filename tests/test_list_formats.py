@@ -18,6 +18,8 @@ ODS = "urn:oasis:names:tc:opendocument:xmlns"
 
 def ods(rows):
     def cell(value):
+        if isinstance(value, bytes):  # an error, with these attributes
+            return f"<table:table-cell {value.decode()}><text:p>#N/A</text:p></table:table-cell>"
         if isinstance(value, str):
             return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
         if isinstance(value, datetime):
@@ -91,6 +93,57 @@ def test_all_three_kinds_of_list(tmp_path, name, in_hours):
 def test_an_xls_workbook():
     instance = load(Path(__file__).parent / "made-up-calls.xls")
     assert facts(instance) == [("Tern", 180.5, 6.5, 13.5, 0)] and instance.origin == datetime(2027, 3, 13)
+
+
+@pytest.mark.parametrize(
+    "error",
+    [b'office:value-type="string" office:string-value=""', b'office:value-type="float" office:value="0"'],
+)
+def test_an_error_in_an_ods_workbook_is_no_empty_cell(error):
+    calls = ods([["name", "loa", "eta", "etd", "draft"], ["Tern", 200, 5, 9, error], ["Skua", 200, 6, 9, 9]])
+    terminals = ods([["name", "length", "depth"], ["North", 400, 12], ["South", 400, error]])
+    on_draft, on_depth = read(calls, terminals=terminals).doubts
+    assert "row 2: draft gives no number" in on_draft and "row 3: depth gives no number" in on_depth
+
+
+@pytest.mark.parametrize("is_formula", [False, True])
+def test_an_error_in_an_xls_workbook_is_no_empty_cell(is_formula):
+    data = (Path(__file__).parent / "made-up-calls.xls").read_bytes()
+    start = data.index(bytes.fromhex("03020e0001000200"))  # the records of the ETA and the ETD, 18 bytes each
+    error = "0502 0800 0100 0300 1200 2a01 ff0f 0200 0000"  # #N/A for the ETD, and a record to fill the gap
+    if is_formula:
+        error = "0600 1800 0100 0300 1200 0200 2a00 0000 ffff 0000 0000 0000 0200 1c2a"
+    error = bytes.fromhex(error)
+    end = data.index(bytes.fromhex("3e021200"), start)
+    changed = (data[: start + 18] + error + data[end : end + 26]).ljust(end + 60, b"\0") + data[end + 60 :]
+    with pytest.raises(InputError, match="row 2, column ETD: '#ERROR'"):
+        read(changed, handling_h=9)
+
+
+@pytest.mark.parametrize("depths", [("5", "6", "16"), ("11", "n/k", "12"), ("36", "52", "40")])
+def test_depths_and_drafts_under_unknown_headers_are_named(depths):
+    terminals = "name,length,Cranes,Syvyys\n" + "".join(f"Q{n},400,8,{d}\n" for n, d in enumerate(depths))
+    (doubt,) = read("name,loa,eta,etd,draft\nTern,200,5,19,14", terminals=terminals.encode()).doubts
+    assert "If the column Syvyys holds the depths" in doubt
+    (doubt,) = read(
+        "name,loa,eta,etd,Syväys\nTern,200,5,19,14", terminals=b"name,length,depth\nA,400,11"
+    ).doubts
+    assert '--column "draft_m=Syväys"' in doubt
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("Port,ETA,ATA\nNorthwick,5,6\nSouthwick,9,12", "Port has Northwick (1), Southwick (1)"),
+        ("Segment,ETA,ATA\nContainer,5,6\nTug,9,12", '--column "type=Segment"'),
+        ("ETA,ATA\n23:00,01:00\n10:00,11:00", "row 2: the times have no dates"),
+        ("ETA,ATA\n5,5\n9,9", "every actual arrival equals its ETA"),
+    ],
+)
+def test_delays_that_may_be_misread_get_a_warning(tmp_path, content, words):
+    (tmp_path / "late.csv").write_text(content)
+    (doubt,) = Delays.from_list(tmp_path / "late.csv").doubts
+    assert words in doubt
 
 
 def test_json_with_records_inside_records_and_faults_by_record():

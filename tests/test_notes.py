@@ -50,7 +50,8 @@ def test_the_migration_gives_released_sentences_the_kinds_that_the_reader_gives(
     for instance, released in released_lists():
         today = [note for note in instance.notes if released_wording([note])]
         for sentence, note in zip(released, today, strict=True):
-            if not sentence.startswith("Terminals: the column"):  # this remark has become a warning
+            # The first of these has become a warning, and the second a remark under the warning on mixed types.
+            if not sentence.startswith("Terminals: the column") and not (note[:3] == "Row" != sentence[:3]):
                 assert (as_note(sentence).kind, as_note(sentence).value) == (note.kind, note.value)
 
 

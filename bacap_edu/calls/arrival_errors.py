@@ -1,5 +1,6 @@
 """Observed arrival errors, from a list that has each call's ETA and its actual arrival."""
 
+import re
 from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -7,7 +8,8 @@ from typing import NamedTuple
 from ..disk import PathLike, read_bytes
 from ..port.notes import Note
 from ..port.values import InputError, within
-from . import data_warnings
+from . import data_warnings, unused
+from .cells import words
 from .choose import Chooser
 from .columns import CALL_COLUMNS, header_scorer
 from .headers import Layout
@@ -22,6 +24,7 @@ from .times import on_one_scale, time_form
 # The options of `Reading` that have a meaning for a list of delays, and the columns that are read from it.
 DELAY_OPTIONS = ("columns", "units", "where", "without", "day_first", "decimal", "encoding", "sheet")
 DELAY_COLUMNS = ("name", "type", "eta", "ata")
+_TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):[\d:]+")
 
 
 class ArrivalErrors(NamedTuple):
@@ -53,6 +56,10 @@ def read_arrival_errors(path: PathLike, reading: Reading) -> ArrivalErrors:
         source += f" (without {rows})"
         warnings += [record.faults[0] for record in bad if record.faults][:3]
     warnings += [text for text, _ in data_warnings.row_warnings(records)]
+    used = {str(record.row): record for record in records if record.values.keys() >= {"eta", "ata"}}
+    warnings += [finding.text for finding in unused.check_unused(chooser, used, reading)]
+    if not any(errors_h):
+        warnings.append("every actual arrival equals its ETA, so the ETAs may have been corrected afterwards")
     return ArrivalErrors(errors_h, source, [data_warning(f"{filename}: {text}") for text in warnings])
 
 
@@ -67,8 +74,7 @@ def _choose_rows(data: bytes, reading: Reading) -> Chooser:
     if missing:
         flags = " ".join(f"--column {ours}=HEADER" for ours in missing)
         raise InputError(
-            f"no column was recognised for {' or '.join(missing)}. A list of delays needs eta and ata; "
-            f"its headers are: {layout.listed_headers()}. Rename one, or choose it ({flags})"
+            f"a list of delays needs eta and ata; {layout.lacks(missing)}, or choose it ({flags})"
         )
     return Chooser(RowReader(layout, reading.day_first, reading.decimal), reading)
 
@@ -94,5 +100,10 @@ def _errors_h(records: list[Record]) -> tuple[list[float], list[Record]]:
         else:
             seen.add(arrival)
             error = given["ata"] - given["eta"]
-            errors_h.append(error / timedelta(hours=1) if isinstance(error, timedelta) else error)
+            error_h = error / timedelta(hours=1) if isinstance(error, timedelta) else error
+            if abs(error_h) > 12 and all(
+                _TIME_OF_DAY.fullmatch(words(record.cells[t])) for t in ("eta", "ata")
+            ):
+                record.warnings.append("the times have no dates, and are over 12 h apart; did midnight pass?")
+            errors_h.append(error_h)
     return errors_h, bad

@@ -18,14 +18,11 @@ from .records import Record
 
 CRANES = {"feeder": 2, "medium": 3, "jumbo": 4}  # that work on a ship of each class
 ONE_CRANE_BELOW_M = 120  # a shorter ship gets one crane
-ENGINE_KW = {
-    "feeder": 300.0,
-    "medium": 600.0,
-    "jumbo": 900.0,
-}  # of each auxiliary engine of the paper's ships
+ENGINE_KW = {"feeder": 300.0, "medium": 600.0, "jumbo": 900.0}  # of each auxiliary engine in the paper
 CRANE_EXPONENT = 0.9  # q cranes work q**0.9 times as fast as one
 MOVES_PER_CRANE_H = 25  # OpenTISim's quay crane
 FUEL_LAW_COLUMNS = {"c0", "c1", "mu"}
+ON_OTHER_TYPES = "this is not a container ship", "so the figures of a container ship are used"  # in warnings
 
 
 class ListedCall(NamedTuple):

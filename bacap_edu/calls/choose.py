@@ -17,7 +17,6 @@ from .reading import Reading
 from .records import Record, RowReader, first_midnight, to_hours
 from .stays import derive_stay
 from .table import Row
-from .times import Span
 
 MAX_OFFERED_VALUES = 60  # a column with more different values than this is not offered unasked
 
@@ -205,9 +204,7 @@ class Chooser:
 
     def _is_in_period(self, day: date | None) -> bool:
         first, last = self.reading.from_date, self.reading.to_date
-        assert isinstance(first, date | None) and isinstance(
-            last, date | None
-        )  # `Reading` has converted any text
+        assert not isinstance(first, str) and not isinstance(last, str)  # `Reading` has converted any text
         return day is None or (first or date.min) <= day <= (last or date.max)
 
     def days(self, rows: list[Row]) -> list[date | None]:
@@ -215,20 +212,9 @@ class Chooser:
         for n, row in rows:
             if n not in self._days:
                 _, first_row = self.pairing.anchored.get(n, (n, row))
-                self._days[n] = self._day_of_arrival(first_row)
+                arrival = self.row_reader.first_time(first_row, ARRIVAL_COLUMNS, past_faults=False)
+                self._days[n] = arrival.date() if isinstance(arrival, datetime) else None
         return [self._days[n] for n, _ in rows]
-
-    def _day_of_arrival(self, row: list[Any]) -> date | None:
-        for ours in ARRIVAL_COLUMNS:
-            try:
-                arrival = self.row_reader.value(row, ours) if ours in self.layout.found else None
-            except InputError:
-                return None
-            if isinstance(arrival, Span):
-                arrival = arrival.first
-            if arrival:
-                return arrival.date() if isinstance(arrival, datetime) else None
-        return None
 
     def period(self) -> tuple[date, date] | None:
         """The first and last day that the rows with the chosen values arrive on."""

@@ -274,7 +274,7 @@ AT_BERTH = re.compile(
     r"arrived|berthed|alongside|moored|working|(at|on)berth|atraca(do|t)|amarra(do|t)|aquai|accoste|festgemacht"
     r"|접안(중|완료)?|작업중"
 )
-CANCELLED = re.compile(r"cancel|omit|anul|annul|storn|abgesagt|취소")
+CANCELLED = re.compile(r"cancel|omit|anul|annul|storn|abgesagt|취소|(cxl|void|no.?show|withdrawn|deleted)\b")
 YES = {"yes", "y", "true", "1", "x", "si", "sim", "oui", "ja", "예", "유"}
 NO = {"no", "n", "false", "0", "nao", "non", "nein", "아니오", "무"}
 PLACEHOLDER_NAMES = {"tbn", "tba", "tbc", "tbd", "unknown", "미정"}  # for a ship that is still to be named
@@ -285,12 +285,28 @@ ANCHORAGE_NAME = re.compile(
 )
 # The squeezed header of a column that names the port of the call, and not the last or the next one.
 _AROUND_PORT = _any(
-    f"{NAME} {ARRIVAL} {BERTHING} of at to de del do call visit escal[ae] this current code codigo"
+    f"{NAME} {ARRIVAL} {BERTHING} of at de del do call (?:to)?visit escal[ae] this current code codigo"
 )
 PORT = re.compile(
     f"{_AROUND_PORT}*{_any('(?:sea)?porto? puerto harbou?r hafen haven (?:un)?locode 항 항구 항만')}{_AROUND_PORT}*"
 )
-PLACE = re.compile(r"place|location|position|area|lugar|local|lieu|ort|장소")  # a word in a header
+PLACE = re.compile(r"place|location|position|area|site|city|lugar|local|lieu|ort|장소")  # a word in a header
+KIND = re.compile(
+    r"typ|tip[ou]|kind|categ|cat$|segment|market|commodit|mercad|mercanc|^cargo$|선종"
+)  # part of one
+WAIT = re.compile(r"wait|espera|attente|warte|대기")
+# What cannot change the answer: in the squeezed words of a header, and in a cell as it is written.
+HARMLESS_HEADER = re.compile(
+    r"agen[tcz]|consign|flag|bande|pavill|nation|countr|pais|regist|home|operat|operac|owner|armad|armat|carrier|liner?\b"
+    r"|navier|reeder|compan|alliance|customer|client|steved|servi|rout|trade|voy|via[jg]|last|next|prev|orig|desti|proced"
+    r"|proven|prox|status|state|estad|estat|situa|etat|phase|pilot|practic|tug|side|bollard|remark|comment|note|observ"
+    r"|reason|weather|tide|shift|gang|priorit|week|month|season|user|source|updat|terminal|scac|sign|mmsi|imo|class"
+    r"|\b(to|from|by|day|mes|id)\b|선사|항로|항차|상태|국적|대리점|비고"
+)
+_WORK_OR_WAY = (
+    "load(ed|ing)? both (im|ex)port transs?hipment port starboard [nsew] (north|south|east|west)bound"
+)
+HARMLESS_VALUE = re.compile(rf"(?i)^{_any(f'{DISCHARGED} {LOADED} {_WORK_OR_WAY}')}$|\b{_any(BERTH)}\b")
 _ARRIVES = re.compile(f"{_any(ARRIVAL)}s?|in|inbound|inwards?|arr|arrived|entry|ata")
 _LEAVES = re.compile(f"{_any(DEPARTURE)}s?|out|outbound|outwards?|dep|departed|sailing|sailed|exit|atd")
 

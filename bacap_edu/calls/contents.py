@@ -1,21 +1,20 @@
 """What a column's values look like, judged from a sample. This helps where its header says too little."""
 
+import math
 import re
+from contextlib import suppress
 from datetime import datetime, time
 from enum import Enum, auto
 from statistics import median
 from typing import Any
 
 from ..port.values import InputError
-from .cells import METRES, is_blank, read_number, words
-from .ships import DEEPEST_SHIP_M, LONGEST_SHIP_M
+from .cells import HOURS, METRES, is_blank, read_number, words
 from .table import Table
 from .times import Span, Style, is_time_of_day, read_time
 
 SAMPLE_ROWS = 300  # at most so many rows of a table are sampled
 TIME_SAMPLE_CELLS = 60  # reading a date is slow, so only so many sampled cells are tried as times
-LEAST_MEDIAN_LENGTH_M = 70  # a column whose median is lower does not hold ships' lengths
-LEAST_MEDIAN_DEPTH_M = 7
 # A date is one long number, or has two numbers with a month between or before them. Other text is not worth parsing.
 _MAY_BE_DATE = re.compile(r"^\W*\d{5}|\d\D+\d+\D+\d|\d\W*[^\W\d]{3}.*\d\d|[^\W\d]{3}\W*\d+\D+\d\d")
 
@@ -98,28 +97,18 @@ class Contents:
         ships = [ship for ship, value in pairs if value is not None]
         return len(ships) <= 1.2 * len(set(ships))
 
-    def could_be_lengths(self, k: int, longest_m: float) -> bool:
-        """Whether the column's values could be the lengths in metres of ships, most of which fit `longest_m`."""
-        metres = self._metres(k)
-        return (
-            bool(metres)
-            and LEAST_MEDIAN_LENGTH_M <= median(metres) <= longest_m
-            and metres[-1] <= LONGEST_SHIP_M
-        )
-
-    def could_be_depths(self, k: int) -> bool:
-        """Whether the column's values could be drafts or depths in metres."""
-        metres = self._metres(k)
-        return bool(metres) and median(metres) >= LEAST_MEDIAN_DEPTH_M and metres[-1] <= DEEPEST_SHIP_M
-
-    def _metres(self, k: int) -> list[float]:
-        """The column's numbers in order; none if any cell is no number, or if they only count the rows."""
-        try:
-            metres = sorted(read_number(cell, ".", METRES) for cell in self.sample(k))
-        except InputError:
-            return []
-        is_serial_number = len(metres) > 1 and metres == [metres[0] + n for n in range(len(metres))]
-        return [] if is_serial_number else metres
+    def has_numbers(self, k: int, least: float = 0, most: float = math.inf, limit: float = math.inf) -> bool:
+        """Whether most cells are numbers up to `limit`, with a median in this range, and do not only count rows."""
+        numbers = []
+        for cell in self.sample(k):
+            with suppress(InputError):
+                numbers.append(read_number(cell, ".", HOURS if ":" in words(cell) else METRES))
+        if not numbers or 2 * len(numbers) < len(self.sample(k)) or max(numbers) > limit:
+            return False
+        is_serial_number = len(numbers) > 2 and sorted(numbers) == [
+            min(numbers) + n for n in range(len(numbers))
+        ]
+        return least <= median(numbers) <= most and not is_serial_number
 
 
 def _could_be_name(text: str) -> bool:

@@ -33,10 +33,11 @@ def row_warnings(records: list[Record]) -> list[tuple[str, list[int]]]:
     ]
 
 
-def in_feet(ours: str, problem: str, what: str) -> Proposal:
-    """The warning for a number that is too large to be metres."""
+def in_unit(ours: str, problem: str, what: str, unit: str = "feet") -> Proposal:
+    """The warning for a number that is too large or too small to be in our unit."""
+    label = f"Read the {what} in {unit}"
     return Proposal(
-        f"{problem}. If the {what} is in feet, say so", f"Read the {what} in feet", units={ours: "ft"}
+        f"{problem}. If the {what} is in {unit}, say so", label, units={ours: unit.replace("feet", "ft")}
     )
 
 
@@ -96,25 +97,28 @@ def check_calls(calls: list[ListedCall], scales: Mapping[str, float], has_dates:
         _check_extremes(call, scales)
     _check_overlapping_stays(calls)
     _check_outlying_arrivals(calls, has_dates)
-    return _yearly_arrivals(calls) + _mixed_types(calls)
+    return _yearly_arrivals(calls)
 
 
 def _check_extremes(call: ListedCall, scales: Mapping[str, float]) -> None:
     vessel, warnings = call.vessel, call.record.warnings
     arrival_h = vessel.eta_h if vessel.ata_h is None else vessel.ata_h
-    if call.handling_h < SHORTEST_STAY_H:
-        warnings.append("the stay is shorter than one hour")
-    if call.handling_h > LONGEST_STAY_H:
-        warnings.append("the stay is four weeks or more")
-    if call.start_h - arrival_h > LONGEST_WAIT_H:
-        warnings.append("the wait is over two weeks")
-    for ours, most_m, problem, what in (
-        ("length_m", LONGEST_SHIP_M, "no ship is so long", "length"),
-        ("draft_m", DEEPEST_SHIP_M, "no ship is so deep", "draft"),
+    for is_extreme, ours, problem, what, unit in (
+        (
+            call.handling_h < SHORTEST_STAY_H,
+            "handling_h",
+            "the stay is shorter than one hour",
+            "stay",
+            "days",
+        ),
+        (call.handling_h > LONGEST_STAY_H, "handling_h", "the stay is four weeks or more", "stay", "minutes"),
+        (call.start_h - arrival_h > LONGEST_WAIT_H, "", "the wait is over two weeks", "", ""),
+        (vessel.length_m > LONGEST_SHIP_M, "length_m", "no ship is so long", "length", "feet"),
+        (vessel.draft_m > DEEPEST_SHIP_M, "draft_m", "no ship is so deep", "draft", "feet"),
     ):
-        if getattr(vessel, ours) > most_m:
-            is_read_as_metres = scales.get(ours) == 1 and ours in call.record.values
-            warnings.append(in_feet(ours, problem, what) if is_read_as_metres else problem)
+        if is_extreme:
+            is_in_our_unit = scales.get(ours) == 1 and ours in call.record.values
+            warnings.append(in_unit(ours, problem, what, unit) if is_in_our_unit else problem)
 
 
 def _check_overlapping_stays(calls: list[ListedCall]) -> None:
@@ -175,7 +179,8 @@ def _yearly_arrivals(calls: list[ListedCall]) -> list[Finding]:
     return []
 
 
-def _mixed_types(calls: list[ListedCall]) -> list[Finding]:
+def mixed_types(calls: list[ListedCall]) -> list[Finding]:
+    """The one warning on a list with several types of ship."""
     types = Counter(call.vessel.ship_type for call in calls if call.vessel.ship_type)
     if len({squeeze(name) for name in types}) < 2:
         return []
@@ -183,13 +188,11 @@ def _mixed_types(calls: list[ListedCall]) -> list[Finding]:
     listed = [f"{name} ({count})" for name, count in types.most_common(6)]
     if len(types) > len(listed):
         listed.append("...")
-    text = (
-        f"the calls are of {len(types)} types, and all of them use quay space and cranes: {', '.join(listed)}. "
-        f'Filter by the column {header} to plan only some types (--where or --without "{header}=VALUE")'
-    )
-    others = [
-        call.vessel
-        for call in calls
-        if call.vessel.ship_type and not is_container_ship(call.vessel.ship_type)
-    ]
-    return [Finding(text, [vessel.name for vessel in others])]
+    others = {name: kind for name in types if not (kind := is_container_ship(name))}
+    text = f"the calls are of {len(types)} types, and all of them use quay space and cranes: {', '.join(listed)}. "
+    if False in others.values():
+        text += "We have fuel figures only for container ships. "
+    if None in others.values():
+        text += "A type that we do not recognise is taken for a container ship. "
+    text += f'Filter by the column {header} to plan only some types (--where or --without "{header}=VALUE")'
+    return [Finding(text, [call.vessel.name for call in calls if call.vessel.ship_type in others])]

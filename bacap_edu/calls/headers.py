@@ -93,9 +93,12 @@ class Layout:
         """Their header for a standard column, as --column would give it."""
         return "+".join(self.names[k] for k in self.found[ours])
 
-    def listed_headers(self) -> str:
-        """The headers, for an error message."""
-        return ", ".join(self.names)[:600]
+    def lacks(self, columns: list[str]) -> str:
+        """The start of the error for these missing columns of ours."""
+        return (
+            f"row {self.table.header_row}: no column was recognised for {', '.join(columns)}. "
+            f"The headers are: {', '.join(self.names)[:600]}. Rename one"
+        )
 
     def index(self, header: str) -> int | None:
         """Where the column with this header is: spelt exactly so or, failing that, in any case and spacing."""

@@ -17,6 +17,15 @@ class Finding(NamedTuple):
 
     text: str
     calls: Sequence[str] = ()
+    is_covered: bool = False  # by another warning, so that this one only adds detail
+
+    def as_note(self) -> Note:
+        """A data warning, or a plain note if it is covered."""
+        return (
+            Note(f"{self.text.replace('row', 'Row', 1)}.")
+            if self.is_covered
+            else data_warning(self.text, self.calls)
+        )
 
 
 class Proposal(str):

@@ -12,7 +12,7 @@ from .cells import is_blank, squeeze
 from .columns import PLACEHOLDER_NAMES
 from .records import Record, RowReader
 from .table import Row
-from .times import Span, on_one_scale
+from .times import on_one_scale
 
 LONGEST_PASSAGE_H = 12  # from the anchorage to the quay. After a longer gap, the ship has been away
 LONGEST_WAIT_H = 14 * 24
@@ -39,14 +39,8 @@ def row_times(row_reader: RowReader, rows: Iterable[Row]) -> list[RowTimes]:
     """The rows' times. A ship without a name of its own is no other row's ship."""
 
     def first(row: list[Any], columns: tuple[str, ...]) -> float | None:
-        for ours in columns:
-            try:
-                value = row_reader.value(row, ours) if ours in row_reader.headers else None
-            except InputError:
-                continue
-            if value is not None:
-                return on_one_scale(value.first if isinstance(value, Span) else value)
-        return None
+        value = row_reader.first_time(row, columns, past_faults=True)
+        return None if value is None else on_one_scale(value)
 
     found = []
     for n, row in rows:

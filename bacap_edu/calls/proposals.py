@@ -1,7 +1,7 @@
 """A better reading for a list whose headers say too little. Only one that passes its `trial` is proposed."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -24,10 +24,12 @@ from .trial import Trial, is_believable, rows_to_try, try_reading
 
 # A column may name the ships if it has this share of different names, or this many.
 LEAST_SHARE_OF_NAMES, MANY_NAMES = 0.3, 15
+LEAST_MEDIAN_LENGTH_M = 70  # a column whose median is lower does not hold ships' lengths
 MAX_TRIALS = 3  # of sets of columns
 MAX_DIRECTIONS = 8  # a column with more different values does not tell arrivals from departures
 LEAST_SHARE_PAIRED = 0.5  # of the rows
 LONGEST_USUAL_STAY_H = 5 * 24
+NOTABLE_WAIT_H = 2  # a proposal that shows a longer mean wait is a data warning
 
 Options = dict[str, dict[str, Any]]
 
@@ -43,12 +45,10 @@ def better_reading(layout: Layout, reading: Reading, chosen: list[Row] | None) -
     """The best reading that adds to this one, if any passes the test. `chosen` are the rows, if they are known."""
     rows = chosen or _rows_by_value(layout, reading)
     dates = TimeColumns(layout, rows, reading.day_first)
-    ships = _name_and_length(layout, reading)
-    name = layout.index(ships["name"]) if "name" in ships else next(iter(layout.found.get("name", ())), None)
     sets = dates.better_sets()[:MAX_TRIALS]
-    lacks_departures = "handling_h" not in layout.found and not (
-        reading.arrival_rows or reading.departure_rows
-    )
+    ships = _name_and_length(layout, reading, taken=sets[0].values() if sets else ())
+    name = layout.index(ships["name"]) if "name" in ships else next(iter(layout.found.get("name", ())), None)
+    lacks_departures = not ("handling_h" in layout.found or reading.arrival_rows or reading.departure_rows)
     if not sets and not ships and not (lacks_departures and _few_rows_have_both(layout, rows)):
         return None
     table = replace(layout.table, rows=rows_to_try(layout.table.rows, rows, name))
@@ -62,6 +62,7 @@ def better_reading(layout: Layout, reading: Reading, chosen: list[Row] | None) -
             trial = try_reading(table, with_options(reading, options)) if options else None
             if trial and trial.passes:
                 is_needed = options.keys() != {"columns"} or bool(times and dates.present_fails())
+                is_needed |= "berthed" in times and trial.mean_wait_h() > NOTABLE_WAIT_H
                 return Better(_in_words(options, trial), is_needed)
     return None
 
@@ -100,10 +101,11 @@ def _in_words(options: Options, trial: Trial) -> Proposal:
     return Proposal(f"{' '.join(sentences)} If they are right, confirm them", label, **options)
 
 
-def _name_and_length(layout: Layout, reading: Reading) -> dict[str, str]:
-    """Columns whose values look like ships' names and lengths, if no header gave those."""
+def _name_and_length(layout: Layout, reading: Reading, taken: Collection[str]) -> dict[str, str]:
+    """Columns, other than those `taken`, that look like ships' names and lengths, if no header gave those."""
     contents, proposed = layout.contents, {}
     known = {k for ours in layout.known if ours != "name" for k in layout.candidates(ours)}
+    known |= {k for k, header in enumerate(layout.names) if header in taken}
     unknown = [k for k in layout.free() if k not in known and not contents.has_dates(k)]
     name = next(iter(layout.found.get("name", ())), None)
     lacks_names = "name" not in layout.chosen and (name is None or not contents.share_of_names(name))
@@ -111,10 +113,8 @@ def _name_and_length(layout: Layout, reading: Reading) -> dict[str, str]:
         name = max(names, key=lambda k: contents.share_of_names(k) + layout.mentions("name", k) / 4)
         proposed["name"] = layout.names[name]
     if "length_m" not in layout.found and "length_m" not in layout.chosen:
-        longest_m = reading.quay_length or LONGEST_SHIP_M
-        lengths = [
-            k for k in unknown if contents.could_be_lengths(k, longest_m) and contents.goes_with(k, name)
-        ]
+        limits = LEAST_MEDIAN_LENGTH_M, reading.quay_length or LONGEST_SHIP_M, LONGEST_SHIP_M
+        lengths = [k for k in unknown if contents.has_numbers(k, *limits) and contents.goes_with(k, name)]
         if lengths:
             proposed["length_m"] = layout.names[max(lengths, key=lambda k: layout.mentions("length_m", k))]
     return proposed

@@ -15,15 +15,18 @@ from ..port.values import InputError, within
 from ..port.vessel import Vessel
 from .assumed import ListedCall
 from .cells import is_blank, squeeze, words
-from .columns import NO, TERMINAL_COLUMNS, YES, header_scorer
-from .data_warnings import in_feet, row_warnings
+from .columns import HARMLESS_HEADER, NO, TERMINAL_COLUMNS, YES, header_scorer
+from .data_warnings import in_unit, row_warnings
 from .headers import Layout
 from .messages import Finding, Proposal, as_flags, name_rows
 from .reading import Reading
 from .records import Record, RowReader, describe_faults, to_hours
+from .ships import DEEPEST_SHIP_M
 from .table import Row, read_table
 
 DEEPEST_BERTH_M = 30  # a greater depth is probably in feet
+DEEPEST_BERTH_FT, SHALLOWEST_M = 100, 5
+NO_DEPTH = re.compile(rf"crane|gru[ae]|kran|berths|beam|width|air|hour|time|speed|{HARMLESS_HEADER.pattern}")
 QUAY_STEP_M = 50.0  # an assumed quay's length is a multiple of this
 
 
@@ -53,10 +56,7 @@ def read_terminals(
     units = {ours: unit for ours, unit in reading.units.items() if ours == "depth_m"}
     layout = Layout(read_table(data, header_scorer(TERMINAL_COLUMNS)), TERMINAL_COLUMNS, {}, units)
     if missing := [ours for ours in ("name", "length_m") if ours not in layout.found]:
-        raise InputError(
-            f"row {layout.table.header_row}: no column was recognised for {', '.join(missing)}. The headers are: "
-            f"{layout.listed_headers()}. Rename one"
-        )
+        raise InputError(layout.lacks(missing))
     row_reader = RowReader(layout, reading.day_first, reading.decimal)
     records = list(row_reader.records(row_reader.data_rows(layout.table.rows)))
     if not records:
@@ -110,7 +110,7 @@ def _warnings_on_depths(layout: Layout, records: list[Record]) -> list[str]:
     if "depth_m" in layout.dropped:
         return [layout.dropped["depth_m"]]
     if "depth_m" not in layout.found:
-        possible = [layout.names[k] for k in layout.free() if layout.contents.could_be_depths(k)]
+        possible = [layout.names[k] for k in _possible_depths(layout, most=DEEPEST_BERTH_FT)]
         text = f"no depth was read. If the column {' or '.join(possible)} holds the depths, give it the header depth_m"
         return [text] if possible else []
     warnings: list[str] = []
@@ -123,8 +123,14 @@ def _warnings_on_depths(layout: Layout, records: list[Record]) -> list[str]:
     if layout.scales["depth_m"] == 1 and any(
         record.values.get("depth_m", 0) > DEEPEST_BERTH_M for record in records
     ):
-        warnings.append(in_feet("depth_m", "hardly any berth is so deep", "depth"))
+        warnings.append(in_unit("depth_m", "hardly any berth is so deep", "depth"))
     return warnings
+
+
+def _possible_depths(layout: Layout, most: float) -> list[int]:
+    """The unused columns whose numbers could be depths or drafts, and whose headers do not say otherwise."""
+    unknown = [k for k in layout.free() if not NO_DEPTH.search(" ".join(layout.words_of(k)))]
+    return [k for k in unknown if layout.contents.has_numbers(k, SHALLOWEST_M, limit=most)]
 
 
 def check_drafts(layout: Layout, calls: list[ListedCall], terminals: Sequence[Terminal]) -> list[Finding]:
@@ -143,9 +149,7 @@ def check_drafts(layout: Layout, calls: list[ListedCall], terminals: Sequence[Te
     if "draft_m" in layout.chosen or "draft_m" in layout.dropped:
         return []
     named = [k for k in layout.free() if layout.mentions("draft_m", k) and "air" not in layout.words_of(k)]
-    # In a list whose language we do not know, only the values can tell.
-    unnamed = [k for k in layout.free() if "length_m" in layout.chosen and layout.contents.could_be_depths(k)]
-    for k in named + unnamed:
+    for k in named + _possible_depths(layout, most=DEEPEST_SHIP_M):
         sentence = f"no draft was read, so the terminals' depths have no effect. If {layout.names[k]} holds it, use it"
         proposal = Proposal(
             sentence, f"Use {layout.names[k]} as the draft", columns={"draft_m": layout.names[k]}

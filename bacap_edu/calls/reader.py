@@ -1,6 +1,7 @@
 """A call list from bytes to an Instance. This module runs the stages that the package's docstring lists."""
 
 from datetime import datetime
+from functools import reduce
 from pathlib import Path
 
 from ..port.instance import Instance
@@ -8,7 +9,7 @@ from ..port.notes import Note, NoteKind
 from ..port.port import Terminal
 from ..port.values import InputError, within
 from . import data_warnings, quays, unused, waiting
-from .assumed import ListedCall, VesselBuilder
+from .assumed import ON_OTHER_TYPES, ListedCall, VesselBuilder
 from .choose import Chooser
 from .columns import CALL_COLUMNS, header_scorer
 from .headers import Layout
@@ -112,16 +113,13 @@ class CallList:
         better = None if dry_run else better_reading(layout, reading, chooser.rows)
         anchorage = waiting.propose_anchorage(chooser, reading)
         every = [call.vessel.name for call in calls]
-        findings = [
-            Finding(text, every)
-            for text in (better and better.is_needed and better.proposal, anchorage)
-            if text
-        ]
-        findings += _warnings(chooser, records, calls, terminals)
-        findings += unused.check_unused(chooser, calls, reading)
+        needed = [text for text in (better and better.is_needed and better.proposal, anchorage) if text]
+        advised = reduce(lambda so_far, proposal: proposal.applied_to(so_far), needed, reading)
+        findings = [Finding(text, every) for text in needed] + _warnings(chooser, records, calls, terminals)
+        findings += unused.check_unused(chooser, {call.vessel.name: call.record for call in calls}, advised)
         with_draft = [call.vessel.name for call in calls if call.vessel.draft_m]
-        of_terminals = [Finding(text, every) for text in on_terminals.warnings]
-        of_terminals += [Finding(text, with_draft) for text in on_terminals.on_depths]
+        of_terminals = [(text, every) for text in on_terminals.warnings]
+        of_terminals += [(text, with_draft) for text in on_terminals.on_depths]
 
         notes = _warnings_and_bad_rows(findings, bad) + [Note(text) for text in chooser.notes]
         notes += [data_warning(f"Terminals: {text}", names) for text, names in of_terminals]
@@ -134,7 +132,7 @@ class CallList:
         guessed = better.proposal if better and not better.is_needed else None
         notes += _notes_on_reading(row_reader, guessed, builder.renamed_rows, origin)
 
-        advice = [text for text, _ in findings + of_terminals] + [guessed]
+        advice = [text for text, *_ in [*findings, *of_terminals]] + [guessed]
         advice += [text for call in calls for text in call.record.warnings]
         self.proposals = [text for text in dict.fromkeys(advice) if isinstance(text, Proposal)]
         self.rows = [call.record.row for call in calls]
@@ -159,9 +157,11 @@ def _warnings(
     general = data_warnings.check_calls(
         calls, layout.scales, layout.contents.has_dates(layout.found["eta"][0])
     )
+    mixed = data_warnings.mixed_types(calls)
     for text, rows in data_warnings.row_warnings(records):
-        findings.append(Finding(text, [names[row] for row in rows if row in names]))
-    return findings + general + quays.check_drafts(layout, calls, terminals)
+        is_covered = bool(mixed) and any(part in text for part in ON_OTHER_TYPES)
+        findings.append(Finding(text, [names[row] for row in rows if row in names], is_covered))
+    return findings + general + mixed + quays.check_drafts(layout, calls, terminals)
 
 
 def _requests_to_user(layout: Layout, reading: Reading) -> list[str]:
@@ -182,12 +182,8 @@ def _requests_to_user(layout: Layout, reading: Reading) -> list[str]:
         alternatives.append("If it has no departures, say what handling time to assume (--handling-h H).")
     if not missing:
         return []
-    listed = ", ".join("handling_h or etd" if ours == "handling_h" else ours for ours in missing)
-    problem = (
-        f"row {layout.table.header_row}: no column was recognised for {listed}. The headers are: "
-        f"{layout.listed_headers()}. Rename one, or choose it (--column {missing[0]}=HEADER)."
-    )
-    return [problem, *alternatives]
+    listed = ["handling_h or etd" if ours == "handling_h" else ours for ours in missing]
+    return [f"{layout.lacks(listed)}, or choose it (--column {missing[0]}=HEADER).", *alternatives]
 
 
 def _refuse_unless_skipped(bad: list[Record], good_count: int, reading: Reading) -> None:
@@ -208,7 +204,7 @@ def _warnings_and_bad_rows(findings: list[Finding], bad: list[Record]) -> list[N
         rows = name_rows([record.row for record in bad], MAX_ROWS_IN_WARNING)
         findings = [Finding(f"{rows}: left out as unusable; the notes say why"), *findings]
     left_out = [Note(f"Left out {'; '.join(record.faults)}.") for record in bad]
-    return [data_warning(*finding) for finding in findings] + left_out
+    return [finding.as_note() for finding in findings] + left_out
 
 
 def _note_on_planned_berthing(layout: Layout, records: list[Record]) -> list[Note]:

@@ -267,6 +267,17 @@ class RowReader:
             return times.with_clock(cells[0], cells[1], self._clock_numbers[ours], self.style)
         return times.read_time(cells[0], self.style, self.layout.scales[ours])
 
+    def first_time(self, row: list[Any], columns: Sequence[str], past_faults: bool) -> Any:
+        """The time in the first of these columns that has one; of a window, its start."""
+        for ours in columns:
+            try:
+                if ours in self.headers and (value := self.value(row, ours)) is not None:
+                    return value.first if isinstance(value, times.Span) else value
+            except InputError:
+                if not past_faults:
+                    break
+        return None
+
     def _sum(self, cells: list[Any], ours: str) -> float | None:
         column, numbers = self.layout.known[ours], []
         mark_is_open = len(self.style.marks) > 1

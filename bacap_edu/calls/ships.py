@@ -29,6 +29,7 @@ _OTHER = re.compile(
     r"|carga|carrega|stuckgut|reefer|tug|remol|remor|reboc|schlepp|fish|pesc|pesq|peche|yacht|yate|barge|dredg|drag"
     r"|offshore|supply|milit|naval|pilot|launch|research|유조|탱커|벌크|산물|여객|예선|자동차|화물|어선"
 )
+OTHER_TRADE = re.compile(r"roro|ropax|barge|tanker|(dry|break|liquid)?bulk|cruise|ferry")  # under any header
 
 
 class Size(NamedTuple):

@@ -1,17 +1,18 @@
-"""Which columns of dates could be a call's arrival, berthing and departure, judged by the calls that they give."""
+"""Which columns could be a call's arrival, berthing and departure, judged by the calls that they give."""
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime
 from difflib import SequenceMatcher
 from itertools import product
-from statistics import median
+from statistics import median, pstdev
 from typing import Any, NamedTuple
 
 from ..port.values import InputError
 from . import times
-from .cells import is_blank
+from .cells import decimal_marks, is_blank, squeeze
+from .columns import ANCHORAGE_NAME, BARE_CLOCK
 from .contents import Content
 from .headers import Layout
 from .table import Row
@@ -36,26 +37,35 @@ class Times(NamedTuple):
 
 
 class TimeColumns:
-    """The dates in some rows of a table. `present` is the set of columns that the layout reads, if it has an ETA."""
+    """The times in some rows of a table. `present` is the set of columns that the layout reads, if it has an ETA."""
 
     def __init__(self, layout: Layout, rows: list[Row], day_first: bool | None) -> None:
         self.layout, found = layout, layout.found
         self._rows = [row for _, row in rows[:: 1 + len(rows) // SAMPLE_ROWS]]
         self.present = Times(found["eta"], found.get("berthed"), found.get("etd")) if "eta" in found else None
-        unused = [self._with_clock(k) for k in layout.free() if layout.contents.has_dates(k)]
-        used = [found[ours] for ours in ROLES if ours in found and layout.contents.has_dates(found[ours][0])]
+        contents = layout.contents
+        self._in_hours = not any(map(contents.has_dates, range(len(layout.names))))
+        has_times: Callable[[int], bool] = contents.has_numbers if self._in_hours else contents.has_dates
+        unused = [self._with_clock(k) for k in layout.free() if has_times(k)]
+        used = [found[ours] for ours in (*ROLES, "ata") if ours in found and has_times(found[ours][0])]
         self._unused = sorted(unused, key=lambda place: not any(self._says(role, place) for role in ROLES))
         self._places = list(dict.fromkeys(used + self._unused))[:MAX_DATE_COLUMNS]
-        texts = [cell for row in self._rows for k, *_ in self._places for cell in row[k : k + 1]]
-        if day_first is None:
-            day_first = times.day_comes_first(text for text in texts if isinstance(text, str))
-        orders = [True, False] if day_first is None else [day_first]
-        self._hours = [{place: self._read(place, order) for place in self._places} for order in orders]
+        cells = (cell for row in self._rows for k, *_ in self._places for cell in row[k : k + 1])
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        day_first = times.day_comes_first(texts) if day_first is None else day_first
+        marks = decimal_marks(texts, layout.table.delimiter)
+        self._hours = [
+            {
+                place: self._read(place, times.Style(marks, order, zero=layout.table.zero))
+                for place in self._places
+            }
+            for order in ([True, False] if day_first is None and not self._in_hours else [bool(day_first)])
+        ]
 
     def present_fails(self) -> bool:
         """Whether the columns that are read give calls that cannot be true."""
-        if not self.present or not all(place in self._places for place in self.present if place):
-            return False  # times in hours are not judged
+        if self._in_hours or not self.present or not {*self.present} <= {*self._places, None}:
+            return False  # hours may be in any unit, so they are not judged
         shares = [
             _believable_share(self._calls(self.present._replace(berthed=None), hours))
             for hours in self._hours
@@ -75,29 +85,28 @@ class TimeColumns:
         return [self._as_columns(option) for option in passing]
 
     def _with_clock(self, day: int) -> Place:
-        return (
-            (day, *self.layout.clock_columns(day)[:1])
-            if self.layout.contents.kind(day) is Content.DATE
-            else (day,)
-        )
+        lacks_times = self.layout.contents.kind(day) is Content.DATE
+        return (day, *self.layout.clock_columns(day)[:1]) if lacks_times else (day,)
 
-    def _read(self, place: Place, day_first: bool) -> list[float | None]:
-        style, table = times.Style(day_first=day_first, zero=self.layout.table.zero), self.layout.table
+    def _read(self, place: Place, style: times.Style) -> list[float | None]:
         numbers = times.clock_numbers(self.layout.contents.sample(place[-1]) if len(place) > 1 else [])
 
         def hours(day: Any, clock: Any = None) -> float | None:
             with suppress(InputError):
-                if not is_blank(day):
-                    value = (
-                        times.read_time(day, style)
-                        if is_blank(clock)
-                        else times.with_clock(day, clock, numbers, style)
-                    )
-                    value = value.first if isinstance(value, times.Span) else value
-                    return times.on_one_scale(value) if isinstance(value, datetime) else None
+                value = (
+                    times.read_time(day, style)
+                    if is_blank(clock)
+                    else times.with_clock(day, clock, numbers, style)
+                )
+                value = value.first if isinstance(value, times.Span) else value
+                if self._in_hours == (times.time_form(value) is times.TimeForm.HOURS):
+                    return times.on_one_scale(value)
             return None
 
-        return [hours(*(table.cell(row, k) for k in place)) for row in self._rows]
+        return [hours(*(self.layout.table.cell(row, k) for k in place)) for row in self._rows]
+
+    def _is_anchoring(self, place: Place) -> bool:
+        return bool(ANCHORAGE_NAME.search(" ".join(self.layout.words_of(place[0]))))
 
     def _says(self, role: str, place: Place) -> bool:
         return any(self.layout.mentions(ours, place[0]) for ours in ROLES[role])
@@ -111,13 +120,19 @@ class TimeColumns:
             known = {k for ours in layout.known if ours != "name" for k in layout.candidates(ours)}
             unknown = [place for place in self._unused if place[0] not in known and place in self._places]
             if not layout.found.keys() & {"etd", "handling_h"}:
-                options = [present._replace(etd=place) for place in unknown]
+                berthings = [present.berthed] if present.berthed else [None, *unknown]
+                options = [Times(present.eta, *places) for places in product(berthings, unknown)]
             elif present.berthed or (present.etd and present.etd not in self._places):
                 options = []
             elif layout.eta_is_berthing:
                 options = [Times(place, present.eta, present.etd) for place in unknown]
             else:
                 options = [present._replace(berthed=place) for place in unknown if present.etd]
+                berthed = layout.found.get("ata", present.eta)  # if the arrival at anchor is another column
+                anchored = [place for place in self._places if self._is_anchoring(place)]
+                options += [
+                    Times(place, berthed, present.etd) for place in anchored if berthed in self._places
+                ]
         else:
             places: list[Place | None] = [*self._places, None]
             options = [
@@ -130,20 +145,17 @@ class TimeColumns:
 
     def _is_contradicted(self, option: Times) -> bool:
         """A header that speaks only of a departure is no arrival, nor the reverse. An arrival is no berthing."""
-        if option.berthed and self._says("eta", option.berthed):
-            at_berth = self._says("berthed", option.berthed) or self.layout.mentions(
-                "terminal", option.berthed[0]
-            )
-            if not at_berth:
+        if option.berthed and self._says("eta", option.berthed) and not self._is_anchoring(option.eta):
+            at_berth = [
+                self.layout.mentions(ours, option.berthed[0]) for ours in ("berthed", "etb", "terminal")
+            ]
+            if not any(at_berth):
                 return True
         for role, place in option._asdict().items():
-            if place:
-                leaves, comes = (
-                    self._says("etd", place),
-                    self._says("eta", place) or self._says("berthed", place),
-                )
-                if leaves != comes and leaves != (role == "etd"):
-                    return True
+            leaves = bool(place) and self._says("etd", place)
+            comes = bool(place) and (self._says("eta", place) or self._says("berthed", place))
+            if leaves != comes and leaves != (role == "etd"):
+                return True
         return False
 
     @staticmethod
@@ -164,18 +176,18 @@ class TimeColumns:
             return -math.inf
         hints = sum(self._says(role, place) for role, place in option._asdict().items() if place)
         score = 3 * share + len(calls) / len(self._rows) + 0.4 * hints
-        score -= sum(
-            len(place) == 1 and self.layout.contents.kind(place[0]) is Content.DATE
-            for place in option
-            if place
-        )
-        if (
-            not option.etd
-        ):  # nothing can be tested, so it must be the only choice, or have a header that says so
-            is_plain = hints or len(self._places) == 1 or "handling_h" in self.layout.found
-            return score - 10 if is_plain and not option.berthed else -math.inf
+        kinds = [self.layout.contents.kind(place[-1]) for place in option if place]
+        score -= kinds.count(Content.DATE)
+        if not option.etd:  # nothing can be tested, so it must have a telling header, or be the only choice
+            is_only = len(self._places) == 1 or "handling_h" in self.layout.found
+            if self._in_hours:
+                is_only = bool(BARE_CLOCK.search(squeeze(self.layout.names[option.eta[0]])))
+            return score - 10 if (hints or is_only) and not option.berthed else -math.inf
         stays_h = [stay_h or 0 for _, stay_h in calls]
         usual_h = median(stays_h)
+        # Any two columns of numbers may be in order. But a call's times move together, so their gaps vary less.
+        if self._in_hours and pstdev(stays_h) >= pstdev(h for h in hours[option.eta] if h is not None) / 2:
+            return -math.inf
         score -= max(0, math.log(USUAL_STAY_H[0] / usual_h), math.log(usual_h / USUAL_STAY_H[1]))
         # The two ends of one stay tend to have like headers, such as Docked and Undocked.
         begin, end = (

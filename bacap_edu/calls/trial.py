@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime, timedelta
+from statistics import fmean
 from typing import NamedTuple
 
 from ..port.values import InputError
@@ -32,6 +33,12 @@ class Trial(NamedTuple):
     def passes(self) -> bool:
         """Whether the reading may be proposed."""
         return self.share >= LEAST_SHARE
+
+    def mean_wait_h(self) -> float:
+        """From arrival to berthing."""
+        return fmean(
+            call.values.get("berthed", call.values["eta"]) - call.values["eta"] for call in self.calls
+        )
 
     def first_calls(self) -> str:
         """The first calls in words."""

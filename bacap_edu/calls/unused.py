@@ -1,21 +1,38 @@
 """Columns that nothing is read from, but that sort the calls into kinds which could change the answer."""
 
+import re
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
-from .assumed import ListedCall
 from .cells import is_blank, squeeze, words
 from .choose import Chooser, column_of
-from .columns import PORT
+from .columns import (
+    ANCHORAGE_NAME,
+    CANCELLED,
+    HARMLESS_HEADER,
+    HARMLESS_VALUE,
+    KIND,
+    NO,
+    PLACE,
+    PORT,
+    WAIT,
+    YES,
+)
+from .contents import Content
 from .headers import Layout
 from .messages import Finding, Proposal
 from .reading import ROW_OPTIONS, Reading
-from .ships import SHORTEST_IN_TABLES_M, are_ship_types, is_container_ship
+from .records import Record
+from .ships import OTHER_TRADE, SHORTEST_IN_TABLES_M, are_ship_types, is_container_ship
+from .times import on_one_scale
 
 MAX_KINDS = 60  # a column with more different values does not sort the calls into kinds
-MAX_UNEXPLAINED_KINDS = 4
+MAX_UNEXPLAINED_KINDS = 5  # if nothing else hints at its meaning
 SHORTEST_CARGO_STAY_H = 5  # if a kind of ship usually stays for less, it is not working cargo
-VALUES_SHOWN = 6
+VALUES_SHOWN, COLUMNS_SHOWN = 6, 3
+
+Calls = dict[str, Record]  # by name
 
 
 class Kinds(NamedTuple):
@@ -23,137 +40,151 @@ class Kinds(NamedTuple):
 
     k: int
     header: str
-    calls: dict[str, list[ListedCall]]
+    calls: dict[str, Calls]
 
-    def listed(self) -> str:
-        """The values and their counts."""
+    def __str__(self) -> str:
         shown = [f"{value[:40]} ({len(calls):,})" for value, calls in list(self.calls.items())[:VALUES_SHOWN]]
-        return ", ".join(shown + ["..."] * (len(self.calls) > VALUES_SHOWN))
+        return f"{self.header} has {', '.join(shown + ['...'] * (len(self.calls) > VALUES_SHOWN))}"
 
     def names(self, values: list[str]) -> list[str]:
         """The names of the calls with these values."""
-        return [call.vessel.name for value in values for call in self.calls[value]]
+        return [name for value in values for name in self.calls[value]]
 
 
-def check_unused(chooser: Chooser, calls: list[ListedCall], reading: Reading) -> list[Finding]:
-    """At most one warning for each meaning that an unused column may have."""
+def check_unused(chooser: Chooser, calls: Calls, reading: Reading) -> list[Finding]:
+    """At most three warnings: on a column of types, on one of waiting times, and on all the others together.
+
+    `reading` includes the options that other warnings propose, since those account for their columns.
+    """
     layout = chooser.layout
-    decided = {column_of(layout, header) for name in ROW_OPTIONS for header in getattr(reading, name)}
+    types = {call.values.get("type", "") for call in calls.values()}
+    has_types = "type" in layout.chosen or any(map(is_container_ship, types))
     columns = [kinds for k in layout.free() if (kinds := _kinds(chooser, calls, k))]
-    undecided = [kinds for kinds in columns if kinds.k not in decided]
-    findings = [_ports(undecided)]
-    if "type" not in layout.found and "type" not in layout.chosen:
-        findings.append(_named_types(columns) or _unlike_ships(layout, undecided))
-    if not any(findings):
-        findings.append(_unexplained(layout, undecided, len(calls)))
-    return [finding for finding in findings if finding]
+    classes = [kinds for k in layout.found.get("class", ()) if (kinds := _kinds(chooser, calls, k))]
+    on_types = None if has_types else _named_types(layout, columns + classes)
+    decided = {column_of(layout, header) for name in ROW_OPTIONS for header in getattr(reading, name)}
+    if on_types or has_types or "type" in layout.found or "moves" in layout.found:
+        has_types = True
+        decided |= {kinds.k for kinds in columns if KIND.search(squeeze(kinds.header)) or _has_types(kinds)}
+    unexplained = _unexplained(layout, [kinds for kinds in columns if kinds.k not in decided], has_types)
+    return [finding for finding in (on_types, _waiting_times(layout, calls), unexplained) if finding]
 
 
-def _kinds(chooser: Chooser, calls: list[ListedCall], k: int) -> Kinds | None:
-    layout, groups = chooser.layout, defaultdict(list)
+def _kinds(chooser: Chooser, calls: Calls, k: int) -> Kinds | None:
+    layout, groups = chooser.layout, defaultdict[str, Calls](dict)
     if layout.contents.has_dates(k):
         return None
-    for call in calls:
-        cell = layout.table.cell(chooser.cells_by_row[call.record.row], k)
+    for name, call in calls.items():
+        cell = layout.table.cell(chooser.cells_by_row[call.row], k)
         if not is_blank(cell):
-            groups[words(cell)].append(call)
+            groups[words(cell)][name] = call
             if len(groups) > MAX_KINDS:
                 return None
     ordered = sorted(groups.items(), key=lambda item: -len(item[1]))
     return Kinds(k, layout.names[k], dict(ordered)) if groups else None
 
 
-def _named_types(columns: list[Kinds]) -> Finding | None:
-    """A column whose values are words for types of ship, not all of them container ships."""
-    best: tuple[bool, Kinds, list[str]] | None = None
-    for kinds in columns:
-        if are_ship_types({value: len(calls) for value, calls in kinds.calls.items()}):
-            others = [value for value in kinds.calls if is_container_ship(value) is False]
-            names_containers = any(map(is_container_ship, kinds.calls))
-            if others and (best is None or names_containers > best[0]):
-                best = names_containers, kinds, others
-    if best is None:
-        return None
-    _, kinds, others = best
-    sentence = (
-        f"every call is taken for a container ship, but the unused column {kinds.header} has {kinds.listed()}. "
-        "If these are types of ship, use the column"
-    )
-    proposal = Proposal(sentence, f"Use {kinds.header} as the type of ship", columns={"type": kinds.header})
-    return Finding(proposal, kinds.names(others))
+def _has_types(kinds: Kinds) -> bool:
+    return are_ship_types({value: len(calls) for value, calls in kinds.calls.items()})
 
 
-def _unlike_ships(layout: Layout, columns: list[Kinds]) -> Finding | None:
-    """A column of words or codes that we do not know, which sets apart the craft that work no containers."""
-    best: tuple[tuple[bool, int], Kinds, list[str]] | None = None
-    for kinds in columns:
-        count = sum(map(len, kinds.calls.values()))
-        is_headed_type = layout.mentions("type", kinds.k) and layout.mentions("name", kinds.k)
-        if len(kinds.calls) < 2 or (len(kinds.calls) > count / 2 and not is_headed_type):
-            continue
-        small = [value for value, calls in kinds.calls.items() if _are_small_craft(calls)]
-        small_count = len(kinds.names(small))
-        if not 0 < small_count < count:
-            small = (
-                list(kinds.calls)[1:]
-                if is_headed_type and not all(map(is_container_ship, kinds.calls))
-                else []
-            )
-        if small and (best is None or (is_headed_type, small_count) > best[0]):
-            best = (is_headed_type, small_count), kinds, small
-    if best is None:
-        return None
-    _, kinds, small = best
-    sentence = (
-        f"every call is taken for a container ship, but the unused column {kinds.header} may tell types of ship "
-        f"apart: {kinds.listed()}. If so, leave out the other types, for example"
-    )
-    proposal = Proposal(sentence, f"Leave out {', '.join(small)[:60]}", without={kinds.header: tuple(small)})
-    return Finding(proposal, kinds.names(small))
+def _has_harmless_header(layout: Layout, k: int) -> bool:
+    """Whether the header says that the column holds something else, such as the agent or the last port."""
+    is_ours = any(layout.mentions(ours, k) for ours in ("terminal", "berthed", "cranes"))
+    return is_ours or bool(HARMLESS_HEADER.search(" ".join(layout.words_of(k))))
 
 
-def _are_small_craft(calls: list[ListedCall]) -> bool:
-    """Whether there are several, and nearly all are too short for container ships or, without lengths, too brief."""
-    small = 0
-    for call in calls:
-        if "length_m" in call.record.values:
-            small += call.vessel.length_m < SHORTEST_IN_TABLES_M * 0.75
-        else:
-            small += (call.record.known_handling_h or SHORTEST_CARGO_STAY_H) < SHORTEST_CARGO_STAY_H
-    return small >= max(2, 0.8 * len(calls))
-
-
-def _ports(columns: list[Kinds]) -> Finding | None:
-    """A column that is headed as the port of the call, and not as the last or the next one."""
-    for kinds in columns:
-        header = kinds.header
-        has_few = 1 < len(kinds.calls) <= max(3, len(kinds.names(list(kinds.calls))) / 2)
-        if has_few and PORT.fullmatch(squeeze(header)[:40]):
-            first, *others = kinds.calls
-            sentence = (
-                f"all the calls are planned as one port's, but the unused column {header} has {kinds.listed()}. "
-                "If these are different ports, choose one, for example"
-            )
-            return Finding(
-                Proposal(sentence, f"Keep only {first[:60]}", where={header: (first,)}), kinds.names(others)
-            )
+def _named_types(layout: Layout, columns: list[Kinds]) -> Finding | None:
+    """A column whose values are words for types of ship. Unless it names container ships, it is a weaker sign."""
+    columns = [kinds for kinds in columns if _has_types(kinds)]
+    with_containers = [kinds for kinds in columns if any(map(is_container_ship, kinds.calls))]
+    weaker = [kinds for kinds in columns if not _has_harmless_header(layout, kinds.k)]
+    for kinds in with_containers + weaker * ("type" not in layout.found):
+        others = [value for value in kinds.calls if is_container_ship(value) is False]
+        if others or "type" in layout.found:
+            start = "every call is taken for a container ship"
+            if "type" in layout.found:
+                start = f"{layout.title('type')} names no container ship"
+            sentence = f"{start}, but the unused column {kinds}. If these are types of ship, use the column"
+            label = f"Use {kinds.header} as the type of ship"
+            return Finding(Proposal(sentence, label, columns={"type": kinds.header}), kinds.names(others))
     return None
 
 
-def _unexplained(layout: Layout, columns: list[Kinds], call_count: int) -> Finding | None:
-    """In a list whose language we do not know, any column with a few common values may matter."""
-    headers = range(len(layout.names))
-    if any(layout.mentions(ours, k) for ours in ("name", "eta", "ata", "berthed") for k in headers):
+def _waiting_times(layout: Layout, calls: Calls) -> Finding | None:
+    has_waits = "berthed" in layout.chosen or any("berthed" in call.values for call in calls.values())
+    for k in () if has_waits else layout.free():
+        is_number = layout.contents.kind(k) in (Content.NUMBER, Content.TIME_OF_DAY)
+        if is_number and WAIT.search(squeeze(layout.names[k])):
+            text = (
+                f"the unused column {layout.names[k]} seems to hold waiting times, which are not counted. To count "
+                "them, give each call its arrival at the anchorage under ATA, and its berthing time under ATB"
+            )
+            return Finding(text, list(calls))
+    return None
+
+
+def _unexplained(layout: Layout, columns: list[Kinds], has_types: bool) -> Finding | None:
+    """One warning for all the columns that may matter. Its flag is for the likeliest."""
+    ranked = [(*sign, kinds) for kinds in columns if (sign := _odd_values(layout, kinds, has_types))]
+    if not ranked:
         return None
-    few = [kinds for kinds in columns if 1 < len(kinds.calls) <= min(MAX_UNEXPLAINED_KINDS, call_count / 3)]
-    few = [kinds for kinds in few if not all(value[0].isdigit() for value in kinds.calls)]
-    if not few:
-        return None
-    listed = "; ".join(f"{kinds.header} has {kinds.listed()}" for kinds in few[:3])
-    first, *others = few[0].calls
+    ranked.sort(key=lambda entry: entry[0])
+    _, odd, first = ranked[0]
+    usual = [value for value in first.calls if value not in odd]
+    listed = "; the unused column ".join(str(kinds) for *_, kinds in ranked[:COLUMNS_SHOWN])
     sentence = (
-        f"we do not know what some unused columns mean: {listed}. If one tells of types of ship, ports or "
-        "cancelled calls, choose rows by it, for example"
+        f"the unused column {listed}. If these are types of ship, ports or cancelled calls, choose rows by them, "
+        "for example"
     )
-    proposal = Proposal(sentence, f"Keep only {first[:60]}", where={few[0].header: (first,)})
-    return Finding(proposal, few[0].names(others))
+    proposal = Proposal(sentence, f"Leave out {', '.join(odd)[:60]}", without={first.header: tuple(odd)})
+    if len(usual) == 1:
+        proposal = Proposal(sentence, f"Keep only {usual[0][:60]}", where={first.header: tuple(usual)})
+    return Finding(proposal, first.names(odd))
+
+
+def _odd_values(layout: Layout, kinds: Kinds, has_types: bool) -> tuple[int, list[str]] | None:
+    """The rank of the strongest sign that a column matters, and the values whose calls may not belong with the others."""
+    values, header = list(kinds.calls), squeeze(kinds.header)
+    calls_per_value = len(kinds.names(values)) / len(values)
+    is_kind = bool(KIND.search(header))
+    is_ship_type = is_kind and layout.mentions("name", kinds.k)
+    if len(values) < 2 or (calls_per_value < 2 and len(values) > 3 and not is_ship_type):
+        return None
+    if any(ANCHORAGE_NAME.search(value) or CANCELLED.search(value.lower()) for value in values):
+        return None  # these have warnings of their own
+    others = [value for value in values if not is_container_ship(value)]
+    small = [
+        value
+        for value, calls in kinds.calls.items()
+        if not has_types and sum(map(_is_small_craft, calls.values())) >= max(2, 0.8 * len(calls))
+    ]
+    is_place = any(map(PLACE.fullmatch, layout.words_of(kinds.k)))
+    is_place |= all(re.fullmatch("[A-Z]{2} ?[A-Z]{3}", value) for value in values)  # UN/LOCODE
+    says_little = all(squeeze(value) in YES | NO or HARMLESS_VALUE.search(value) for value in values)
+    may_matter = bool(others) and not says_little and (is_kind or not _has_harmless_header(layout, kinds.k))
+    is_few = len(values) <= MAX_UNEXPLAINED_KINDS and calls_per_value >= 3 and not _says_when_or_who(kinds)
+    rest = others if len(others) < len(values) else values[1:]
+    signs = [
+        small,
+        rest if PORT.fullmatch(header[:40]) or (is_ship_type and others) else [],
+        [value for value in values if OTHER_TRADE.fullmatch(squeeze(value)) and not has_types],
+        rest if may_matter and calls_per_value >= 2 and (is_kind or is_place or rest is others) else [],
+        rest if may_matter and is_few and not all(value[0].isdigit() for value in values) else [],
+    ]
+    return next(((rank, odd) for rank, odd in enumerate(signs) if 0 < len(odd) < len(values)), None)
+
+
+def _says_when_or_who(kinds: Kinds) -> bool:
+    """Whether each value has a period of its own, as a season has, or a ship of its own, as a call sign has."""
+    groups = [[call.values for call in calls.values()] for calls in kinds.calls.values()]
+    etas = sorted(sorted(on_one_scale(given["eta"]) for given in group) for group in groups)
+    are_periods = all(earlier[-1] < later[0] for earlier, later in pairwise(etas))
+    return are_periods or all(len({given.get("name") for given in group}) == 1 for group in groups)
+
+
+def _is_small_craft(call: Record) -> bool:
+    """Whether a ship is too short for a container ship or, without a length, stays too briefly."""
+    if "length_m" in call.values:
+        return call.values["length_m"] < SHORTEST_IN_TABLES_M * 0.75
+    return (call.known_handling_h or SHORTEST_CARGO_STAY_H) < SHORTEST_CARGO_STAY_H

@@ -13,10 +13,11 @@ import json
 import math
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, is_dataclass
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -73,12 +74,15 @@ RELEASED_PHRASES: dict[str, str] = {
     " to plan only some types (": " to plan only some (",
     "Each ship may use only the terminal": "Each ship keeps to the terminal",
     "The list has no ETAs, so the actual arrivals are used.": "",
+    "We have fuel figures only for container ships. ": "",
+    "A type that we do not recognise is taken for a container ship. ": "",
     "Check: Terminals: ": "Terminals: ",
 }
 # The same for wording that has a user's text in it, as {regular expression: replacement}. These are applied first.
 RELEASED_PATTERNS: dict[str, str] = {
     r"set the unit \(--unit \w+=UNIT\) or ": "",
     r"\. If the (length|draft) is in feet, say so .*": r"; is the \1 in feet?",
+    r"\. If the stay is in \w+, say so .*": ".",
     r'(column (.*) was not used, as .*), say so \(--unit "(\w+)=.*': r'\1, choose it (--column "\3=\2").',
     r"(The column (.*) was not used to assign .*)To use it, give .*": (
         r'\1To use it anyway, choose it (--column "terminal=\2").'
@@ -87,7 +91,8 @@ RELEASED_PATTERNS: dict[str, str] = {
     r" The first calls would be: .*(?= If they are right)": "",
     r"^The times in .* look like berthing times.*": "",
     r"^Check: the rows where .* look like stays at anchor.*": "",
-    r"^Check: (every call is taken for|all the calls are planned as|we do not know what some|no draft was read).*": "",
+    r"^Check: (every call is taken for|.* names no container ship, but|the unused column|no draft was read).*": "",
+    r"^Row(?=s? \d.*(this is not a container ship|so the figures of a container ship))": "Check: row",
     r"^Check: rows? [^:]*: (?!\S[^+]*\+).* has a date without a time, which was read as midnight\.": "",
 }
 
@@ -134,10 +139,8 @@ class Journal:
         """If only an earlier release has recorded this job, add its run under the present key."""
         if key in self.runs or not self.runs:
             return
-        # An instance from a saved file still has the released notes. One that was read or generated just now may not.
-        as_they_are = tuple(job.instance.notes)
-        for notes in dict.fromkeys([as_they_are, released_wording(as_they_are)]):
-            if run := self.runs.get(released_key(job, notes)):
+        for old_key in released_keys(job, released_notes(job.instance.notes)):
+            if run := self.runs.get(old_key):
                 with suppress(InputError):  # a journal that cannot be written can still be read
                     self.add(key, run)
                 return
@@ -147,14 +150,52 @@ def job_key(job: Job) -> str:
     """Equal for jobs that differ at most in their instance's notes."""
     data = _hashed_form(job)
     del data["instance"]["notes"]
-    return _digest(data)
+    return _digest(_as_text(data))
 
 
-def released_key(job: Job, notes: Sequence[str]) -> str:
-    """The key that the first two releases gave to the job, if its instance had these notes."""
+def released_keys(job: Job, choices: Iterable[Sequence[str]]) -> Iterator[str]:
+    """The key that the first two releases gave to the job, for each choice of its instance's notes."""
     data = _hashed_form(job)
-    data["instance"]["notes"] = list(notes)
-    return _digest(data)
+    data["instance"]["notes"] = "\0notes"
+    before, _, after = _as_text(data).partition(json.dumps("\0notes"))  # so the rest is written only once
+    return (_digest(before + json.dumps(list(notes)) + after) for notes in choices)
+
+
+def released_notes(notes: Sequence[str]) -> Iterator[Sequence[str]]:
+    """The notes that the second release may have given to an instance that has these, the likeliest first.
+
+    It guessed columns by other rules, and knew fewer cancelled calls, so each guess that it could make is tried.
+    """
+    yield notes  # an instance from a saved file still has the released notes
+    worded = released_wording(notes)
+    yield worded
+    unused = next((note for note in worded if note.startswith("Columns not used: ")), "")
+    without_guess = [note for note in worded if "By their values, these columns" not in note]
+    without_cancelled = [note for note in without_guess if "seems to be cancelled" not in note]
+    for others in dict.fromkeys(map(tuple, [without_guess, without_cancelled])) if unused else ():
+        yield others
+        place = others.index(unused) + 1
+        for guess in _released_guesses(unused.partition(": ")[2][:-1].split(", "), "\n".join(worded)):
+            listed = ", ".join(f"{theirs} for {ours}" for ours, theirs in guess)
+            flags = " ".join(f'--column "{ours}={theirs}"' for ours, theirs in guess)
+            note = f"By their values, these columns may be right: {listed}. Confirm them if so ({flags})."
+            yield (*others[:place], note, *others[place:])
+
+
+def _released_guesses(unused: list[str], notes: str) -> Iterator[list[tuple[str, str]]]:
+    """A name, a length, or both as they are guessed today; with or without any one guess of times."""
+    today = re.findall(r'--column "(name|length_m)=([^"]*)"', notes)
+    eta = re.search(r"^Columns read: .*?\beta from (.*?)(, \w+ from |\.$)", notes, re.MULTILINE)
+    times: list[list[tuple[str, str]]] = [[("etd", "+".join(pair))] for pair in pairwise(unused)]
+    for header in unused:
+        times += [
+            [("etd", header)],
+            [("berthed", header)],
+            [("eta", header), ("berthed", eta[1] if eta else "eta")],
+        ]
+        yield from ([("name", header)], [("length_m", header)])
+    for ships in dict.fromkeys(map(tuple, [today, today[:1], today[1:], []])):
+        yield from ([*ships, *guess] for guess in [[], *times] if ships or guess)
 
 
 def released_wording(notes: Sequence[str]) -> tuple[str, ...]:
@@ -188,8 +229,12 @@ def _hashed_form(item: Any) -> Any:
     return item.item() if hasattr(item, "item") else item  # a NumPy number
 
 
-def _digest(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True, default=repr).encode()).hexdigest()[:24]
+def _as_text(data: Any) -> str:
+    return json.dumps(data, sort_keys=True, default=repr)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
 def _read_runs(path: Path) -> dict[str, Run]:
