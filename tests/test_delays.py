@@ -230,7 +230,7 @@ def test_errors_come_from_a_list(tmp_path):
     assert delays.describe()[0].startswith("Measured: 2 errors") and "row 5" in delays.describe()[0]
     assert Delays().describe()[0].startswith("Assumed")
     path.write_text("name,eta\nA,4")
-    with pytest.raises(InputError, match="delays.csv: no column was recognised for ata"):
+    with pytest.raises(InputError, match="delays.csv: row 1: no column was recognised for ata"):
         Delays.from_list(path)
 
 

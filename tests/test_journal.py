@@ -70,6 +70,12 @@ def test_a_released_run_is_found_whatever_columns_were_guessed_then():
         assert "new" in runs.runs
 
 
+def test_a_proposal_to_pair_rows_was_not_in_the_released_notes():
+    notes = read("name,loa,eta,Move\nAda,200,5,In\nAda,200,20,Out", handling_h=9).notes
+    assert "--arrival-rows" in notes[0]
+    assert released_wording(notes[1:]) in journal.released_notes(notes)
+
+
 def test_only_the_notes_may_differ_between_jobs_of_one_key(tmp_path, solves):
     instance, path = load("three-ships"), tmp_path / "study.jsonl"
     first = study(instance, path)

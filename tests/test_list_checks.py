@@ -207,6 +207,11 @@ def test_small_craft_under_a_word_that_we_do_not_know_are_told_by_their_size_or_
     assert len(follow(content, length_m=200).vessels) == 24
 
 
+def test_a_column_that_says_no_ship_is_a_container_ship_is_named():
+    (doubt,) = read(table(made_up(), USUAL | {"X": cycle("Tanker")})).doubts
+    assert "X has Tanker (24)" in doubt and len(doubt.calls) == 24
+
+
 def test_a_column_that_names_container_ships_is_offered_if_the_type_names_none():
     content = table(
         made_up(), USUAL | {"Type": cycle("Cargo"), "Market": cycle("Container ships", "Dry bulk")}

@@ -197,7 +197,7 @@ def delays_of(tmp_path, content, **options):
         ("ETA (UTC),ATA (local)\n2027-05-13 05:00,2027-05-13 14:00", (9,), "different time zones"),
         ("Date,ETA,ATA\n2027-05-13,22:00,01:00\n2027-05-14,11:00,10:00", (3, -1), "the next day"),
         ("ETA,ATA\n2027-05-13,2027-05-14\n2027-05-15,2027-05-15", (24, 0), "read as midnight"),
-        ("name,eta,ata\nTern,5,7\nTern,5,7\nSkua,5,7", (2, 2), "counted once"),
+        ("name,eta,ata\nTern,5,7\nTern,5,7\nSkua,5,7", (2, 2), "counts once"),
         ("eta,ata\n5,7\n6,5000", (2,), "four weeks"),
     ],
 )

@@ -1,7 +1,6 @@
 """Observed arrival errors, from a list that has each call's ETA and its actual arrival."""
 
 import re
-from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,11 +14,10 @@ from .columns import CALL_COLUMNS, header_scorer
 from .headers import Layout
 from .messages import data_warning, name_rows
 from .reading import Reading
-from .records import Record, RowReader
+from .records import Record, RowReader, first_midnight, to_hours
 from .ships import is_container_ship
-from .stays import MAX_ARRIVAL_ERROR_H
+from .stays import drop_far_arrival
 from .table import read_table
-from .times import on_one_scale, time_form
 
 # The options of `Reading` that have a meaning for a list of delays, and the columns that are read from it.
 DELAY_OPTIONS = ("columns", "units", "where", "without", "day_first", "decimal", "encoding", "sheet")
@@ -73,37 +71,25 @@ def _choose_rows(data: bytes, reading: Reading) -> Chooser:
         missing = ["eta"]  # the actual arrival stands for it
     if missing:
         flags = " ".join(f"--column {ours}=HEADER" for ours in missing)
-        raise InputError(
-            f"a list of delays needs eta and ata; {layout.lacks(missing)}, or choose it ({flags})"
-        )
+        raise InputError(f"{layout.lacks(missing)}, or choose it ({flags}); the list needs eta and ata")
     return Chooser(RowReader(layout, reading.day_first, reading.decimal), reading)
 
 
 def _errors_h(records: list[Record]) -> tuple[list[float], list[Record]]:
     """The hours from ETA to actual arrival, once for each arrival; and the rows whose two times cannot be used."""
-    errors_h, bad, seen = [], [], set()
+    errors_h, bad, seen, origin = [], [], set(), first_midnight(records)
     for record in records:
         given = record.values
-        if given.keys() >= {"eta", "ata"}:
-            if time_form(given["eta"]) is not time_form(given["ata"]):
-                record.reject(
-                    "ata", f"is {time_form(given['ata'])}, but the ETA is {time_form(given['eta'])}"
-                )
-            elif abs(on_one_scale(given["ata"]) - on_one_scale(given["eta"])) > MAX_ARRIVAL_ERROR_H:
-                record.reject("ata", "is over four weeks from the ETA")
+        to_hours(record, CALL_COLUMNS, origin)
+        drop_far_arrival(record)
         if not given.keys() >= {"eta", "ata"}:
             bad += [record] if record.faulty_columns & {"eta"} or record.warnings else []
         elif (arrival := (given.get("name", record.row), given["eta"], given["ata"])) in seen:
-            record.warnings.append(
-                "an earlier row has the same ship and times, so the arrival is counted once"
-            )
+            record.warnings.append("an earlier row has the same ship and times, so the arrival counts once")
         else:
             seen.add(arrival)
-            error = given["ata"] - given["eta"]
-            error_h = error / timedelta(hours=1) if isinstance(error, timedelta) else error
-            if abs(error_h) > 12 and all(
-                _TIME_OF_DAY.fullmatch(words(record.cells[t])) for t in ("eta", "ata")
-            ):
+            errors_h.append(round(given["ata"] - given["eta"], 9))
+            lacks_dates = all(_TIME_OF_DAY.fullmatch(words(record.cells[ours])) for ours in ("eta", "ata"))
+            if lacks_dates and abs(errors_h[-1]) > 12:
                 record.warnings.append("the times have no dates, and are over 12 h apart; did midnight pass?")
-            errors_h.append(error_h)
     return errors_h, bad

@@ -83,10 +83,8 @@ class Chooser:
         kinds = map(self._marked, (reading.anchorage, reading.arrival_rows, reading.departure_rows))
         self.pairing = Pairing(row_reader, self.layout.table.rows, *kinds)
         self.rows = self.pairing.rows
-        conditions = [self._by_value(header, values, keep=True) for header, values in reading.where.items()]
-        conditions += [
-            self._by_value(header, values, keep=False) for header, values in reading.without.items()
-        ]
+        conditions = [self._by_value(*entry, keep=True) for entry in reading.where.items()]
+        conditions += [self._by_value(*entry, keep=False) for entry in reading.without.items()]
         self.rows = self._rows_of_any_date = row_reader.data_rows(self.rows)
         if reading.from_date or reading.to_date:
             conditions.append(self._by_date(reading))
@@ -174,9 +172,7 @@ class Chooser:
             matching.update(spellings)
         cell = self.layout.table.cell
         self.rows = [(n, row) for n, row in self.rows if (words(cell(row, k)) in matching) == keep]
-        condition = (
-            f"{title} {'is' if keep else 'is not'} {' or '.join(value or 'empty' for value in values)}"
-        )
+        condition = f"{title} {'is' if keep else 'is not'} " + " or ".join(one or "empty" for one in values)
         if not self.rows:
             raise InputError(f"no row is left where {condition}. The values are: {_commonest(there)}")
         return condition

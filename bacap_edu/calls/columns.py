@@ -291,9 +291,7 @@ PORT = re.compile(
     f"{_AROUND_PORT}*{_any('(?:sea)?porto? puerto harbou?r hafen haven (?:un)?locode 항 항구 항만')}{_AROUND_PORT}*"
 )
 PLACE = re.compile(r"place|location|position|area|site|city|lugar|local|lieu|ort|장소")  # a word in a header
-KIND = re.compile(
-    r"typ|tip[ou]|kind|categ|cat$|segment|market|commodit|mercad|mercanc|^cargo$|선종"
-)  # part of one
+KIND = re.compile(r"typ|tip[ou]|kind|categ|cat$|segment|market|commodit|mercad|mercanc|^cargo$|선종")
 WAIT = re.compile(r"wait|espera|attente|warte|대기")
 # What cannot change the answer: in the squeezed words of a header, and in a cell as it is written.
 HARMLESS_HEADER = re.compile(
@@ -303,10 +301,9 @@ HARMLESS_HEADER = re.compile(
     r"|reason|weather|tide|shift|gang|priorit|week|month|season|user|source|updat|terminal|scac|sign|mmsi|imo|class"
     r"|\b(to|from|by|day|mes|id)\b|선사|항로|항차|상태|국적|대리점|비고"
 )
-_WORK_OR_WAY = (
-    "load(ed|ing)? both (im|ex)port transs?hipment port starboard [nsew] (north|south|east|west)bound"
-)
-HARMLESS_VALUE = re.compile(rf"(?i)^{_any(f'{DISCHARGED} {LOADED} {_WORK_OR_WAY}')}$|\b{_any(BERTH)}\b")
+_WORK = f"{DISCHARGED} {LOADED} loading both (im|ex)port transs?hipment"
+_WAYS = "port starboard [nsew] (north|south|east|west)bound"
+HARMLESS_VALUE = re.compile(rf"(?i)^{_any(' '.join([_WORK, _WAYS, *YES, *NO]))}$|\b{_any(BERTH)}\b")
 _ARRIVES = re.compile(f"{_any(ARRIVAL)}s?|in|inbound|inwards?|arr|arrived|entry|ata")
 _LEAVES = re.compile(f"{_any(DEPARTURE)}s?|out|outbound|outwards?|dep|departed|sailing|sailed|exit|atd")
 

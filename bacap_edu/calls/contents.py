@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from datetime import datetime, time
 from enum import Enum, auto
+from itertools import pairwise
 from statistics import median
 from typing import Any
 
@@ -15,6 +16,7 @@ from .times import Span, Style, is_time_of_day, read_time
 
 SAMPLE_ROWS = 300  # at most so many rows of a table are sampled
 TIME_SAMPLE_CELLS = 60  # reading a date is slow, so only so many sampled cells are tried as times
+_NUMBER = re.compile(r"[-+]?\d[\d.,:]*( ?[a-z]+)?")
 # A date is one long number, or has two numbers with a month between or before them. Other text is not worth parsing.
 _MAY_BE_DATE = re.compile(r"^\W*\d{5}|\d\D+\d+\D+\d|\d\W*[^\W\d]{3}.*\d\d|[^\W\d]{3}\W*\d+\D+\d\d")
 
@@ -54,9 +56,7 @@ class Contents:
                 self._kinds[k] = Content.DATE if all_at_midnight else Content.DATE_AND_TIME
             elif 2 * sum(map(is_time_of_day, cells)) > len(cells):
                 self._kinds[k] = Content.TIME_OF_DAY
-            elif 2 * sum(
-                bool(re.fullmatch(r"[-+]?\d[\d.,:]*( ?[a-z]+)?", words(cell))) for cell in cells
-            ) > len(cells):
+            elif 2 * sum(bool(_NUMBER.fullmatch(words(cell))) for cell in cells) > len(cells):
                 self._kinds[k] = Content.NUMBER
             else:
                 self._kinds[k] = Content.OTHER
@@ -105,9 +105,7 @@ class Contents:
                 numbers.append(read_number(cell, ".", HOURS if ":" in words(cell) else METRES))
         if not numbers or 2 * len(numbers) < len(self.sample(k)) or max(numbers) > limit:
             return False
-        is_serial_number = len(numbers) > 2 and sorted(numbers) == [
-            min(numbers) + n for n in range(len(numbers))
-        ]
+        is_serial_number = len(numbers) > 2 and all(b - a == 1 for a, b in pairwise(sorted(numbers)))
         return least <= median(numbers) <= most and not is_serial_number
 
 

@@ -35,10 +35,8 @@ def row_warnings(records: list[Record]) -> list[tuple[str, list[int]]]:
 
 def in_unit(ours: str, problem: str, what: str, unit: str = "feet") -> Proposal:
     """The warning for a number that is too large or too small to be in our unit."""
-    label = f"Read the {what} in {unit}"
-    return Proposal(
-        f"{problem}. If the {what} is in {unit}, say so", label, units={ours: unit.replace("feet", "ft")}
-    )
+    sentence = f"{problem}. If the {what} is in {unit}, say so"
+    return Proposal(sentence, f"Read the {what} in {unit}", units={ours: unit.replace("feet", "ft")})
 
 
 def without_repeats(records: list[Record]) -> list[Record]:
@@ -101,18 +99,12 @@ def check_calls(calls: list[ListedCall], scales: Mapping[str, float], has_dates:
 
 
 def _check_extremes(call: ListedCall, scales: Mapping[str, float]) -> None:
-    vessel, warnings = call.vessel, call.record.warnings
-    arrival_h = vessel.eta_h if vessel.ata_h is None else vessel.ata_h
+    vessel, warnings, stay_h = call.vessel, call.record.warnings, call.handling_h
+    wait_h = call.start_h - (vessel.eta_h if vessel.ata_h is None else vessel.ata_h)
     for is_extreme, ours, problem, what, unit in (
-        (
-            call.handling_h < SHORTEST_STAY_H,
-            "handling_h",
-            "the stay is shorter than one hour",
-            "stay",
-            "days",
-        ),
-        (call.handling_h > LONGEST_STAY_H, "handling_h", "the stay is four weeks or more", "stay", "minutes"),
-        (call.start_h - arrival_h > LONGEST_WAIT_H, "", "the wait is over two weeks", "", ""),
+        (stay_h < SHORTEST_STAY_H, "handling_h", "the stay is shorter than one hour", "stay", "days"),
+        (stay_h > LONGEST_STAY_H, "handling_h", "the stay is four weeks or more", "stay", "minutes"),
+        (wait_h > LONGEST_WAIT_H, "", "the wait is over two weeks", "", ""),
         (vessel.length_m > LONGEST_SHIP_M, "length_m", "no ship is so long", "length", "feet"),
         (vessel.draft_m > DEEPEST_SHIP_M, "draft_m", "no ship is so deep", "draft", "feet"),
     ):
@@ -150,11 +142,8 @@ def _check_outlying_arrivals(calls: list[ListedCall], has_dates: bool) -> None:
         return
     first_h, last_h = main_group[0], main_group[-1]
     furthest_h = max(LONGEST_GAP_H, min(2 * (last_h - first_h), HALF_YEAR_H))
-    advice = (
-        "If the date is wrong or old, choose the period (--from DATE --to DATE)"
-        if has_dates
-        else "Is it right?"
-    )
+    by_date = "If the date is wrong or old, choose the period (--from DATE --to DATE)"
+    advice = by_date if has_dates else "Is it right?"
     for call in calls:
         eta_h = call.vessel.eta_h
         apart_h = max(first_h - eta_h, eta_h - last_h)

@@ -151,9 +151,8 @@ class Layout:
     def clock_columns(self, day: int) -> list[int]:
         """The unused columns that may hold the times of day for a column of dates, the best first."""
         headed = self._headed_clocks()
-        beside = [
-            k for k in (day + 1, day - 1) if k in self.free() and self.contents.kind(k) is Content.TIME_OF_DAY
-        ]
+        beside = [k for k in (day + 1, day - 1) if k in self.free()]
+        beside = [k for k in beside if self.contents.kind(k) is Content.TIME_OF_DAY]
         subject = _subject(self.names[day])
         alike = [k for k in headed if subject and _subject(self.names[k]) == subject]
         return alike + [k for k in beside if k in headed or ":" in words(self.contents.sample(k)[0])]
@@ -224,11 +223,8 @@ class Layout:
         """Whether a column with a suitable header can be ours, since some headers have two meanings."""
         if ours == "etb" and self.chosen.get("berthed") == "" and k in self.candidates("berthed"):
             return False  # the user has left this very column out
-        if ours in ("berthed", "etb") and self.chosen.keys() & {
-            "eta",
-            "ata",
-        }:  # ETA_Berth is then the other arrival
-            return k not in self.candidates("eta") + self.candidates("ata")
+        if ours in ("berthed", "etb") and self.chosen.keys() & {"eta", "ata"}:
+            return k not in self.candidates("eta") + self.candidates("ata")  # ETA_Berth is an arrival too
         if ours == "ata":  # a column headed Anchorage may hold the anchorage's name
             return self.contents.kind(k) is not Content.OTHER or not self.contents.sample(k)
         if ours == "type":  # a column headed Type may say whether a row is an arrival or a departure

@@ -20,12 +20,8 @@ class Finding(NamedTuple):
     is_covered: bool = False  # by another warning, so that this one only adds detail
 
     def as_note(self) -> Note:
-        """A data warning, or a plain note if it is covered."""
-        return (
-            Note(f"{self.text.replace('row', 'Row', 1)}.")
-            if self.is_covered
-            else data_warning(self.text, self.calls)
-        )
+        """A data warning, or a plain note if it is covered. A covered one begins with "row"."""
+        return Note(f"R{self.text[1:]}.") if self.is_covered else data_warning(self.text, self.calls)
 
 
 class Proposal(str):

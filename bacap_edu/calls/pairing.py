@@ -187,9 +187,7 @@ class Pairing:
         used = {wait.number for waits in paired.values() for wait in waits}
         for row in stays:
             if row.number in at_anchor and row.number not in used:
-                self.left_over[row.number] = (
-                    NO_BERTH if row.begin_h is not None else "at anchor, with no time"
-                )
+                self.left_over[row.number] = "at anchor, with no time" if row.begin_h is None else NO_BERTH
         return [row for row in rows if row.number not in used]
 
     def complete(self, record: Record) -> None:

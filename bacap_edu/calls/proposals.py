@@ -69,9 +69,8 @@ def better_reading(layout: Layout, reading: Reading, chosen: list[Row] | None) -
 
 def _rows_by_value(layout: Layout, reading: Reading) -> list[Row]:
     with suppress(InputError):
-        return Chooser(
-            RowReader(layout, True, "point"), Reading(where=reading.where, without=reading.without)
-        ).rows
+        filters = Reading(where=reading.where, without=reading.without)
+        return Chooser(RowReader(layout, True, "point"), filters).rows
     return layout.table.rows
 
 
@@ -81,10 +80,8 @@ def _in_words(options: Options, trial: Trial) -> Proposal:
         guesses = ", ".join(f"{theirs or 'no column'} for {ours}" for ours, theirs in columns.items())
         sentences.append(f"These columns were guessed from their values: {guesses}.")
     if "arrival_rows" in options:
-        ((header, arriving),), (leaving,) = (
-            options["arrival_rows"].items(),
-            options["departure_rows"].values(),
-        )
+        ((header, arriving),) = options["arrival_rows"].items()
+        leaving = options["departure_rows"][header]
         sentences.append(
             f"The column {header} suggests that each call takes two rows: "
             f"an arrival ({' or '.join(arriving)}) and a departure ({' or '.join(leaving)})."
@@ -121,11 +118,9 @@ def _name_and_length(layout: Layout, reading: Reading, taken: Collection[str]) -
 
 
 def _could_name_ships(layout: Layout, k: int) -> bool:
-    share, count = layout.contents.share_of_names(k), len(set(layout.contents.sample(k)))
-    has_several = count > 1 or len(layout.table.rows) == 1
-    return has_several and (
-        share >= LEAST_SHARE_OF_NAMES or share * len(layout.contents.sample(k)) >= MANY_NAMES
-    )
+    share, sample = layout.contents.share_of_names(k), layout.contents.sample(k)
+    has_several = len(set(sample)) > 1 or len(layout.table.rows) == 1
+    return has_several and (share >= LEAST_SHARE_OF_NAMES or share * len(sample) >= MANY_NAMES)
 
 
 def _few_rows_have_both(layout: Layout, rows: list[Row]) -> bool:
@@ -173,10 +168,8 @@ def _movements_by_column(
         is_clear &= 2 * len(stays_h) >= 0.8 * sum(kinds[value] for value in arriving + leaving)
         if share >= LEAST_SHARE_PAIRED and (is_clear or (ins and outs)):
             rank = (bool(ins) + bool(outs), round(share, 1), -median(stays_h))
-            yield (
-                rank,
-                not_the_type | {"arrival_rows": {header: arriving}, "departure_rows": {header: leaving}},
-            )
+            pairing = {"arrival_rows": {header: arriving}, "departure_rows": {header: leaving}}
+            yield rank, not_the_type | pairing
         elif ins and outs and header not in {*reading.where, *reading.without}:
             yield (-1,), {"where": {header: arriving}}
 

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from itertools import accumulate
 from typing import NamedTuple
@@ -114,17 +114,17 @@ def _warnings_on_depths(layout: Layout, records: list[Record]) -> list[str]:
         text = f"no depth was read. If the column {' or '.join(possible)} holds the depths, give it the header depth_m"
         return [text] if possible else []
     warnings: list[str] = []
-    if unread := [
-        record.row for record in records if record.cells["depth_m"] and "depth_m" not in record.values
-    ]:
-        warnings.append(
-            f"{name_rows(unread)}: {layout.title('depth_m')} gives no number, so any ship may berth there"
-        )
-    if layout.scales["depth_m"] == 1 and any(
-        record.values.get("depth_m", 0) > DEEPEST_BERTH_M for record in records
-    ):
+    if rows := _rows_without_number(records, "depth_m"):
+        title = layout.title("depth_m")
+        warnings.append(f"{name_rows(rows)}: {title} gives no number, so any ship may berth there")
+    deepest_m = max(record.values.get("depth_m", 0) for record in records)
+    if layout.scales["depth_m"] == 1 and deepest_m > DEEPEST_BERTH_M:
         warnings.append(in_unit("depth_m", "hardly any berth is so deep", "depth"))
     return warnings
+
+
+def _rows_without_number(records: Iterable[Record], ours: str) -> list[int]:
+    return [record.row for record in records if record.cells[ours] and ours not in record.values]
 
 
 def _possible_depths(layout: Layout, most: float) -> list[int]:
@@ -138,22 +138,16 @@ def check_drafts(layout: Layout, calls: list[ListedCall], terminals: Sequence[Te
     if all(terminal.depth_m in (None, math.inf) for terminal in terminals):
         return []
     if "draft_m" in layout.found:
-        unread = [
-            call for call in calls if call.record.cells["draft_m"] and "draft_m" not in call.record.values
-        ]
-        rows = name_rows([call.record.row for call in unread] or [0])
-        text = (
-            f"{rows}: {layout.title('draft_m')} gives no number, so any terminal is taken to be deep enough"
-        )
-        return [Finding(text, [call.vessel.name for call in unread])] if unread else []
+        names, title = {call.record.row: call.vessel.name for call in calls}, layout.title("draft_m")
+        rows = _rows_without_number((call.record for call in calls), "draft_m")
+        text = f"{name_rows(rows)}: {title} gives no number, so any terminal is taken to be deep enough"
+        return [Finding(text, [names[row] for row in rows])] if rows else []
     if "draft_m" in layout.chosen or "draft_m" in layout.dropped:
         return []
     named = [k for k in layout.free() if layout.mentions("draft_m", k) and "air" not in layout.words_of(k)]
-    for k in named + _possible_depths(layout, most=DEEPEST_SHIP_M):
-        sentence = f"no draft was read, so the terminals' depths have no effect. If {layout.names[k]} holds it, use it"
-        proposal = Proposal(
-            sentence, f"Use {layout.names[k]} as the draft", columns={"draft_m": layout.names[k]}
-        )
+    for header in (layout.names[k] for k in named + _possible_depths(layout, most=DEEPEST_SHIP_M)):
+        sentence = f"no draft was read, so the terminals' depths have no effect. If {header} holds it, use it"
+        proposal = Proposal(sentence, f"Use {header} as the draft", columns={"draft_m": header})
         return [Finding(proposal, [call.vessel.name for call in calls])]
     return []
 

@@ -74,9 +74,8 @@ class CallList:
                         return instance
             except InputError as error:
                 if not requests:
-                    error.args = (
-                        "\n".join([str(error), *self._advice(layout, reading, only_if_needed=True)]),
-                    )
+                    lines = [str(error), *self._advice(layout, reading, only_if_needed=True)]
+                    error.args = ("\n".join(lines),)
                     raise
                 requests.append(f"Also: {error}")
             requests[1:1] = self._advice(layout, reading, only_if_needed=False)
@@ -174,10 +173,8 @@ def _requests_to_user(layout: Layout, reading: Reading) -> list[str]:
         alternatives.append(
             "If the list has no lengths, say what length to assume for a ship (--length-m M)."
         )
-    has_stays = (
-        found & {"handling_h", "etd", "atd", "moves"} or reading.arrival_rows or reading.departure_rows
-    )
-    if not has_stays and not reading.handling_h:
+    is_paired = reading.arrival_rows or reading.departure_rows
+    if not (found & {"handling_h", "etd", "atd", "moves"} or is_paired or reading.handling_h):
         missing.append("handling_h")
         alternatives.append("If it has no departures, say what handling time to assume (--handling-h H).")
     if not missing:

@@ -92,10 +92,8 @@ class Reading:
         self._set("units", _checked_units(self.units))
         for name in ROW_OPTIONS:
             self._set(name, _checked_filter(name, getattr(self, name)))
-        first, last = (
-            _checked_day("The first day", self.from_date),
-            _checked_day("The last day", self.to_date),
-        )
+        first = _checked_day("The first day", self.from_date)
+        last = _checked_day("The last day", self.to_date)
         if first and last and last < first:
             raise InputError(f"The last day, {last}, is before the first, {first}")
         self._set("from_date", first)

@@ -280,14 +280,9 @@ class RowReader:
 
     def _sum(self, cells: list[Any], ours: str) -> float | None:
         column, numbers = self.layout.known[ours], []
-        mark_is_open = len(self.style.marks) > 1
+        has_no_decimals = ours in COUNT_COLUMNS and len(self.style.marks) > 1
         for cell in cells:
-            if (
-                ours in COUNT_COLUMNS
-                and mark_is_open
-                and isinstance(cell, str)
-                and AMBIGUOUS_NUMBER.fullmatch(cell)
-            ):
+            if has_no_decimals and isinstance(cell, str) and AMBIGUOUS_NUMBER.fullmatch(cell):
                 cell = re.sub("[.,]", "", cell)
             numbers.append(read_number(cell, self.style.marks, column.units, self.layout.scales[ours]))
         if min(numbers, default=0) < 0:
@@ -401,11 +396,8 @@ class RowReader:
         for k in self._cancellations:
             header, cell = self.layout.names[k], self.table.cell(row, k)
             is_ticked = _says_cancelled(header) and squeeze(cell) in YES
-            if (
-                is_ticked
-                or _says_cancelled(cell)
-                or (k in self._statuses and CANCELLED.search(squeeze(cell)))
-            ):
+            is_status = k in self._statuses and CANCELLED.search(squeeze(cell))
+            if is_ticked or is_status or _says_cancelled(cell):
                 sentence = "the call seems to be cancelled, but is planned"
                 record.warnings.append(
                     Proposal(sentence, "Leave out the cancelled calls", without={header: (words(cell),)})

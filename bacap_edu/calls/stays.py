@@ -13,7 +13,7 @@ from .records import Record, Stay
 
 LONGEST_STAY_H = 28 * 24
 LATE_ARRIVAL_H = 24  # a ship that came later than this after its ETA gets a data warning
-MAX_ARRIVAL_ERROR_H = 28 * 24  # an actual arrival further than this from the ETA is taken for a mistake
+MAX_ARRIVAL_ERROR_H = 28 * 24
 
 
 def derive_stay(record: Record, planned: str = "etb") -> None:
@@ -23,8 +23,7 @@ def derive_stay(record: Record, planned: str = "etb") -> None:
     """
     given = record.values
     record.require("name")
-    if "eta" in given and "ata" in given and abs(given["ata"] - given["eta"]) > MAX_ARRIVAL_ERROR_H:
-        record.reject("ata", "is over four weeks from the ETA")
+    drop_far_arrival(record)
     is_in_use = planned == "berthed" or not given.keys() & {"ata", "berthed"}
     if is_in_use and given.get(planned, math.inf) < given.get("ata", given.get("eta", -math.inf)):
         record.reject(planned, "is before the arrival")
@@ -49,6 +48,13 @@ def derive_stay(record: Record, planned: str = "etb") -> None:
         _check_handling(record, record.stay.hours)
     if record.faults and record.overflow:
         record.faults.append(record.overflow)
+
+
+def drop_far_arrival(record: Record) -> None:
+    """An actual arrival that is very far from the ETA is taken for a mistake."""
+    given = record.values
+    if "eta" in given and "ata" in given and abs(given["ata"] - given["eta"]) > MAX_ARRIVAL_ERROR_H:
+        record.reject("ata", "is over four weeks from the ETA")
 
 
 def _stay(given: dict[str, float]) -> Stay | None:

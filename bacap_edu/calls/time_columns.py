@@ -54,22 +54,16 @@ class TimeColumns:
         texts = [cell for cell in cells if isinstance(cell, str)]
         day_first = times.day_comes_first(texts) if day_first is None else day_first
         marks = decimal_marks(texts, layout.table.delimiter)
-        self._hours = [
-            {
-                place: self._read(place, times.Style(marks, order, zero=layout.table.zero))
-                for place in self._places
-            }
-            for order in ([True, False] if day_first is None and not self._in_hours else [bool(day_first)])
-        ]
+        orders = [True, False] if day_first is None and not self._in_hours else [bool(day_first)]
+        styles = [times.Style(marks, order, zero=layout.table.zero) for order in orders]
+        self._hours = [{place: self._read(place, style) for place in self._places} for style in styles]
 
     def present_fails(self) -> bool:
         """Whether the columns that are read give calls that cannot be true."""
         if self._in_hours or not self.present or not {*self.present} <= {*self._places, None}:
             return False  # hours may be in any unit, so they are not judged
-        shares = [
-            _believable_share(self._calls(self.present._replace(berthed=None), hours))
-            for hours in self._hours
-        ]
+        stay = self.present._replace(berthed=None)
+        shares = [_believable_share(self._calls(stay, hours)) for hours in self._hours]
         return all(share is not None and share < LEAST_SHARE for share in shares)
 
     def better_sets(self) -> list[dict[str, str]]:
@@ -79,10 +73,8 @@ class TimeColumns:
             given = [place for place in option if place]
             if option != self.present and len(set(given)) == len(given) and not self._is_contradicted(option):
                 scores[option] = max(self._score(option, hours) for hours in self._hours)
-        passing = sorted(
-            (option for option in scores if scores[option] > -math.inf), key=lambda o: -scores[o]
-        )
-        return [self._as_columns(option) for option in passing]
+        ranked = sorted(scores, key=lambda option: -scores[option])
+        return [self._as_columns(option) for option in ranked if scores[option] > -math.inf]
 
     def _with_clock(self, day: int) -> Place:
         lacks_times = self.layout.contents.kind(day) is Content.DATE
@@ -93,11 +85,9 @@ class TimeColumns:
 
         def hours(day: Any, clock: Any = None) -> float | None:
             with suppress(InputError):
-                value = (
-                    times.read_time(day, style)
-                    if is_blank(clock)
-                    else times.with_clock(day, clock, numbers, style)
-                )
+                value = times.read_time(day, style)
+                if not is_blank(clock):
+                    value = times.with_clock(day, clock, numbers, style)
                 value = value.first if isinstance(value, times.Span) else value
                 if self._in_hours == (times.time_form(value) is times.TimeForm.HOURS):
                     return times.on_one_scale(value)
@@ -130,14 +120,10 @@ class TimeColumns:
                 options = [present._replace(berthed=place) for place in unknown if present.etd]
                 berthed = layout.found.get("ata", present.eta)  # if the arrival at anchor is another column
                 anchored = [place for place in self._places if self._is_anchoring(place)]
-                options += [
-                    Times(place, berthed, present.etd) for place in anchored if berthed in self._places
-                ]
+                options += [Times(eta, berthed, present.etd) for eta in anchored if berthed in self._places]
         else:
             places: list[Place | None] = [*self._places, None]
-            options = [
-                Times(eta, berthed, etd) for eta, berthed, etd in product(self._places, places, places)
-            ]
+            options = [Times(*option) for option in product(self._places, places, places)]
         if present and present.etd:  # a reading does not pass by leaving out what shows it to be wrong
             options = [option for option in options if option.etd]
         chosen = {role: layout.found.get(role) for role in ROLES if role in layout.chosen}
@@ -146,10 +132,8 @@ class TimeColumns:
     def _is_contradicted(self, option: Times) -> bool:
         """A header that speaks only of a departure is no arrival, nor the reverse. An arrival is no berthing."""
         if option.berthed and self._says("eta", option.berthed) and not self._is_anchoring(option.eta):
-            at_berth = [
-                self.layout.mentions(ours, option.berthed[0]) for ours in ("berthed", "etb", "terminal")
-            ]
-            if not any(at_berth):
+            k = option.berthed[0]
+            if not any(self.layout.mentions(ours, k) for ours in ("berthed", "etb", "terminal")):
                 return True
         for role, place in option._asdict().items():
             leaves = bool(place) and self._says("etd", place)
@@ -190,9 +174,7 @@ class TimeColumns:
             return -math.inf
         score -= max(0, math.log(USUAL_STAY_H[0] / usual_h), math.log(usual_h / USUAL_STAY_H[1]))
         # The two ends of one stay tend to have like headers, such as Docked and Undocked.
-        begin, end = (
-            self.layout.names[place[0]].lower() for place in (option.berthed or option.eta, option.etd)
-        )
+        begin, end = (self.layout.names[k].lower() for k, *_ in (option.berthed or option.eta, option.etd))
         score += 1.5 * SequenceMatcher(None, begin, end).ratio()
         if not option.berthed:
             return score - 2 * _is_one_offset(stays_h)

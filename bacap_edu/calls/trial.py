@@ -36,9 +36,7 @@ class Trial(NamedTuple):
 
     def mean_wait_h(self) -> float:
         """From arrival to berthing."""
-        return fmean(
-            call.values.get("berthed", call.values["eta"]) - call.values["eta"] for call in self.calls
-        )
+        return fmean(max(0, call.values.get("berthed", 0) - call.values["eta"]) for call in self.calls)
 
     def first_calls(self) -> str:
         """The first calls in words."""

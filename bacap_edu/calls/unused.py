@@ -7,25 +7,13 @@ from typing import NamedTuple
 
 from .cells import is_blank, squeeze, words
 from .choose import Chooser, column_of
-from .columns import (
-    ANCHORAGE_NAME,
-    CANCELLED,
-    HARMLESS_HEADER,
-    HARMLESS_VALUE,
-    KIND,
-    NO,
-    PLACE,
-    PORT,
-    WAIT,
-    YES,
-)
+from .columns import ANCHORAGE_NAME, CANCELLED, HARMLESS_HEADER, HARMLESS_VALUE, KIND, PLACE, PORT, WAIT
 from .contents import Content
 from .headers import Layout
 from .messages import Finding, Proposal
 from .reading import ROW_OPTIONS, Reading
 from .records import Record
 from .ships import OTHER_TRADE, SHORTEST_IN_TABLES_M, are_ship_types, is_container_ship
-from .times import on_one_scale
 
 MAX_KINDS = 60  # a column with more different values does not sort the calls into kinds
 MAX_UNEXPLAINED_KINDS = 5  # if nothing else hints at its meaning
@@ -63,8 +51,8 @@ def check_unused(chooser: Chooser, calls: Calls, reading: Reading) -> list[Findi
     classes = [kinds for k in layout.found.get("class", ()) if (kinds := _kinds(chooser, calls, k))]
     on_types = None if has_types else _named_types(layout, columns + classes)
     decided = {column_of(layout, header) for name in ROW_OPTIONS for header in getattr(reading, name)}
-    if on_types or has_types or "type" in layout.found or "moves" in layout.found:
-        has_types = True
+    has_types |= bool(on_types or layout.found.keys() & {"type", "moves"})  # only container ships have moves
+    if has_types:
         decided |= {kinds.k for kinds in columns if KIND.search(squeeze(kinds.header)) or _has_types(kinds)}
     unexplained = _unexplained(layout, [kinds for kinds in columns if kinds.k not in decided], has_types)
     return [finding for finding in (on_types, _waiting_times(layout, calls), unexplained) if finding]
@@ -144,7 +132,7 @@ def _unexplained(layout: Layout, columns: list[Kinds], has_types: bool) -> Findi
 
 
 def _odd_values(layout: Layout, kinds: Kinds, has_types: bool) -> tuple[int, list[str]] | None:
-    """The rank of the strongest sign that a column matters, and the values whose calls may not belong with the others."""
+    """The rank of the strongest sign that a column matters, and the values of the calls that may not belong."""
     values, header = list(kinds.calls), squeeze(kinds.header)
     calls_per_value = len(kinds.names(values)) / len(values)
     is_kind = bool(KIND.search(header))
@@ -161,7 +149,7 @@ def _odd_values(layout: Layout, kinds: Kinds, has_types: bool) -> tuple[int, lis
     ]
     is_place = any(map(PLACE.fullmatch, layout.words_of(kinds.k)))
     is_place |= all(re.fullmatch("[A-Z]{2} ?[A-Z]{3}", value) for value in values)  # UN/LOCODE
-    says_little = all(squeeze(value) in YES | NO or HARMLESS_VALUE.search(value) for value in values)
+    says_little = all(map(HARMLESS_VALUE.search, values))
     may_matter = bool(others) and not says_little and (is_kind or not _has_harmless_header(layout, kinds.k))
     is_few = len(values) <= MAX_UNEXPLAINED_KINDS and calls_per_value >= 3 and not _says_when_or_who(kinds)
     rest = others if len(others) < len(values) else values[1:]
@@ -178,7 +166,7 @@ def _odd_values(layout: Layout, kinds: Kinds, has_types: bool) -> tuple[int, lis
 def _says_when_or_who(kinds: Kinds) -> bool:
     """Whether each value has a period of its own, as a season has, or a ship of its own, as a call sign has."""
     groups = [[call.values for call in calls.values()] for calls in kinds.calls.values()]
-    etas = sorted(sorted(on_one_scale(given["eta"]) for given in group) for group in groups)
+    etas = sorted(sorted(given["eta"] for given in group) for group in groups)
     are_periods = all(earlier[-1] < later[0] for earlier, later in pairwise(etas))
     return are_periods or all(len({given.get("name") for given in group}) == 1 for group in groups)
 

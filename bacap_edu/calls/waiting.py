@@ -113,9 +113,7 @@ def note_on_berthing_etas(
     start = f"The times in {layout.title('eta')} look like berthing times"
     if anchorage:
         sentence = f"{start}, and the waiting seems to be in other rows, which can be joined to them"
-        return [
-            Note(f"{Proposal(sentence, anchorage.label, **anchorage.options)}.", NoteKind.ETA_IS_BERTHING)
-        ]
+        return [Note(f"{sentence} ({as_flags(anchorage.options)}).", NoteKind.ETA_IS_BERTHING)]
     if not layout.eta_is_berthing and not _berths_never_clash(chooser, calls):
         return []
     text = (

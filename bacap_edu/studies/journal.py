@@ -170,7 +170,7 @@ def released_notes(notes: Sequence[str]) -> Iterator[Sequence[str]]:
     worded = released_wording(notes)
     yield worded
     unused = next((note for note in worded if note.startswith("Columns not used: ")), "")
-    without_guess = [note for note in worded if "By their values, these columns" not in note]
+    without_guess = [note for note in worded if "Confirm them if so" not in note]
     without_cancelled = [note for note in without_guess if "seems to be cancelled" not in note]
     for others in dict.fromkeys(map(tuple, [without_guess, without_cancelled])) if unused else ():
         yield others
