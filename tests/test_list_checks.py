@@ -212,6 +212,13 @@ def test_a_column_that_says_no_ship_is_a_container_ship_is_named():
     assert "X has Tanker (24)" in doubt and len(doubt.calls) == 24
 
 
+def test_ports_are_named_although_their_column_also_marks_the_anchorage():
+    rows = ["Auk,Northwick Roads,1,5", "Auk,Northwick,6,20", "Jay,Southwick,7,22", "Jay,Northwick,90,99"]
+    content = "\n".join(["name,Port,eta,etd", *rows])
+    (doubt,) = read(content, length_m=200, anchorage={"Port": "Northwick Roads"}).doubts
+    assert "Port has Northwick (2), Southwick (1)" in doubt
+
+
 def test_a_column_that_names_container_ships_is_offered_if_the_type_names_none():
     content = table(
         made_up(), USUAL | {"Type": cycle("Cargo"), "Market": cycle("Container ships", "Dry bulk")}

@@ -51,6 +51,7 @@ def check_unused(chooser: Chooser, calls: Calls, reading: Reading) -> list[Findi
     classes = [kinds for k in layout.found.get("class", ()) if (kinds := _kinds(chooser, calls, k))]
     on_types = None if has_types else _named_types(layout, columns + classes)
     decided = {column_of(layout, header) for name in ROW_OPTIONS for header in getattr(reading, name)}
+    decided -= {column_of(layout, h) for h in reading.anchorage if PORT.fullmatch(squeeze(h)[:40])}
     has_types |= bool(on_types or layout.found.keys() & {"type", "moves"})  # only container ships have moves
     if has_types:
         decided |= {kinds.k for kinds in columns if KIND.search(squeeze(kinds.header)) or _has_types(kinds)}
