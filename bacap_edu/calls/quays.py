@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from itertools import accumulate
 from typing import NamedTuple
@@ -15,15 +15,18 @@ from ..port.values import InputError, within
 from ..port.vessel import Vessel
 from .assumed import ListedCall
 from .cells import is_blank, squeeze, words
-from .columns import NO, TERMINAL_COLUMNS, YES, header_scorer
-from .data_warnings import in_feet, row_warnings
+from .columns import HARMLESS_HEADER, NO, TERMINAL_COLUMNS, YES, header_scorer
+from .data_warnings import in_unit, row_warnings
 from .headers import Layout
 from .messages import Finding, Proposal, as_flags, name_rows
 from .reading import Reading
 from .records import Record, RowReader, describe_faults, to_hours
+from .ships import DEEPEST_SHIP_M
 from .table import Row, read_table
 
 DEEPEST_BERTH_M = 30  # a greater depth is probably in feet
+DEEPEST_BERTH_FT, SHALLOWEST_M = 100, 5
+NO_DEPTH = re.compile(rf"crane|gru[ae]|kran|berths|beam|width|air|hour|time|speed|{HARMLESS_HEADER.pattern}")
 QUAY_STEP_M = 50.0  # an assumed quay's length is a multiple of this
 
 
@@ -53,10 +56,7 @@ def read_terminals(
     units = {ours: unit for ours, unit in reading.units.items() if ours == "depth_m"}
     layout = Layout(read_table(data, header_scorer(TERMINAL_COLUMNS)), TERMINAL_COLUMNS, {}, units)
     if missing := [ours for ours in ("name", "length_m") if ours not in layout.found]:
-        raise InputError(
-            f"row {layout.table.header_row}: no column was recognised for {', '.join(missing)}. The headers are: "
-            f"{layout.listed_headers()}. Rename one"
-        )
+        raise InputError(layout.lacks(missing))
     row_reader = RowReader(layout, reading.day_first, reading.decimal)
     records = list(row_reader.records(row_reader.data_rows(layout.table.rows)))
     if not records:
@@ -110,21 +110,27 @@ def _warnings_on_depths(layout: Layout, records: list[Record]) -> list[str]:
     if "depth_m" in layout.dropped:
         return [layout.dropped["depth_m"]]
     if "depth_m" not in layout.found:
-        possible = [layout.names[k] for k in layout.free() if layout.contents.could_be_depths(k)]
+        possible = [layout.names[k] for k in _possible_depths(layout, most=DEEPEST_BERTH_FT)]
         text = f"no depth was read. If the column {' or '.join(possible)} holds the depths, give it the header depth_m"
         return [text] if possible else []
     warnings: list[str] = []
-    if unread := [
-        record.row for record in records if record.cells["depth_m"] and "depth_m" not in record.values
-    ]:
-        warnings.append(
-            f"{name_rows(unread)}: {layout.title('depth_m')} gives no number, so any ship may berth there"
-        )
-    if layout.scales["depth_m"] == 1 and any(
-        record.values.get("depth_m", 0) > DEEPEST_BERTH_M for record in records
-    ):
-        warnings.append(in_feet("depth_m", "hardly any berth is so deep", "depth"))
+    if rows := _rows_without_number(records, "depth_m"):
+        title = layout.title("depth_m")
+        warnings.append(f"{name_rows(rows)}: {title} gives no number, so any ship may berth there")
+    deepest_m = max(record.values.get("depth_m", 0) for record in records)
+    if layout.scales["depth_m"] == 1 and deepest_m > DEEPEST_BERTH_M:
+        warnings.append(in_unit("depth_m", "hardly any berth is so deep", "depth"))
     return warnings
+
+
+def _rows_without_number(records: Iterable[Record], ours: str) -> list[int]:
+    return [record.row for record in records if record.cells[ours] and ours not in record.values]
+
+
+def _possible_depths(layout: Layout, most: float) -> list[int]:
+    """The unused columns whose numbers could be depths or drafts, and whose headers do not say otherwise."""
+    unknown = [k for k in layout.free() if not NO_DEPTH.search(" ".join(layout.words_of(k)))]
+    return [k for k in unknown if layout.contents.has_numbers(k, SHALLOWEST_M, limit=most)]
 
 
 def check_drafts(layout: Layout, calls: list[ListedCall], terminals: Sequence[Terminal]) -> list[Finding]:
@@ -132,24 +138,16 @@ def check_drafts(layout: Layout, calls: list[ListedCall], terminals: Sequence[Te
     if all(terminal.depth_m in (None, math.inf) for terminal in terminals):
         return []
     if "draft_m" in layout.found:
-        unread = [
-            call for call in calls if call.record.cells["draft_m"] and "draft_m" not in call.record.values
-        ]
-        rows = name_rows([call.record.row for call in unread] or [0])
-        text = (
-            f"{rows}: {layout.title('draft_m')} gives no number, so any terminal is taken to be deep enough"
-        )
-        return [Finding(text, [call.vessel.name for call in unread])] if unread else []
+        names, title = {call.record.row: call.vessel.name for call in calls}, layout.title("draft_m")
+        rows = _rows_without_number((call.record for call in calls), "draft_m")
+        text = f"{name_rows(rows)}: {title} gives no number, so any terminal is taken to be deep enough"
+        return [Finding(text, [names[row] for row in rows])] if rows else []
     if "draft_m" in layout.chosen or "draft_m" in layout.dropped:
         return []
     named = [k for k in layout.free() if layout.mentions("draft_m", k) and "air" not in layout.words_of(k)]
-    # In a list whose language we do not know, only the values can tell.
-    unnamed = [k for k in layout.free() if "length_m" in layout.chosen and layout.contents.could_be_depths(k)]
-    for k in named + unnamed:
-        sentence = f"no draft was read, so the terminals' depths have no effect. If {layout.names[k]} holds it, use it"
-        proposal = Proposal(
-            sentence, f"Use {layout.names[k]} as the draft", columns={"draft_m": layout.names[k]}
-        )
+    for header in (layout.names[k] for k in named + _possible_depths(layout, most=DEEPEST_SHIP_M)):
+        sentence = f"no draft was read, so the terminals' depths have no effect. If {header} holds it, use it"
+        proposal = Proposal(sentence, f"Use {header} as the draft", columns={"draft_m": header})
         return [Finding(proposal, [call.vessel.name for call in calls])]
     return []
 
