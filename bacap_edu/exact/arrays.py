@@ -90,7 +90,8 @@ class Arrays:
         rows, at_origins = whole.rows[:, free], whole.rows @ origins
         row_low, row_high = whole.row_low - at_origins, whole.row_high - at_origins
 
-        above, below = rows.maximum(0), rows.minimum(0)
+        # In SciPy 1.14, `rows.maximum(0)` keeps zeros, which times an infinite bound would give NaN.
+        above, below = (rows + abs(rows)) / 2, (rows - abs(rows)) / 2
         least, most = above @ low + below @ high, above @ high + below @ low
         if (self.low > self.high).any() or (
             (least > row_high + TOLERANCE) | (most < row_low - TOLERANCE)
