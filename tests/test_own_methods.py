@@ -234,8 +234,8 @@ def test_other_processes_run_the_function_as_it_is_now(notebook, tmp_path, monke
     monkeypatch.setitem(sys.modules, "my_settings", None)
     del sys.modules["my_settings"]
     (tmp_path / "my_settings.py").write_text("PLANS = 1")
-    settings = import_module("my_settings")
-    methods = {"mine": notebook["mine"], "few": lambda *a: list(notebook["mine"](*a))[: settings.PLANS]}
+    settings, mine = import_module("my_settings"), notebook["mine"]
+    methods = {"mine": mine, "few": lambda *a: list(mine(*a))[: settings.PLANS]}
     first = study(methods, n_jobs=2)
     assert first.equals(study(methods))
     (tmp_path / "my_settings.py").write_text("PLANS = 100")
