@@ -2,6 +2,7 @@
 
 python run.py            open the course in JupyterLab
 python run.py ARGS       run bacap-edu ARGS
+python run.py book       build the course as a website in build/book, or in a folder that you name; --help says more
 python run.py test       run the quick tests and the notebooks; --all adds the slow tests; other arguments go to pytest
 python run.py lint       run ruff and mypy
 python run.py refresh    run the lessons again and store their outputs; names choose some
@@ -30,6 +31,7 @@ STAMP = VENV / "bacap-installed.txt"  # written last, so an install that was int
 TOOLS = {
     "test": ["-m", "pytest"],
     "lint": ["-m", "tools.lint"],
+    "book": [str(ROOT / "tools" / "make_book.py")],
     "refresh": [str(ROOT / "tools" / "refresh.py")],
     "study": [str(ROOT / "tools" / "rajaee_study.py")],
     "findings": ["-m", "tools.findings"],
@@ -40,7 +42,7 @@ TOOLS = {
 WHOLE_SUITE = (
     "--nbval-lax --nbval-current-env --doctest-modules -n 2 --dist loadgroup tests notebooks bacap_edu"
 )
-EXTRAS = {"test": "test", "lint": "test", "refresh": "test", "course": "teach"}
+EXTRAS = {"test": "test", "lint": "test", "refresh": "test", "book": "book", "course": "teach"}
 # Run once after an install, so that no lesson waits for the compiler.
 COMPILE = """
 from bacap_edu import load, robust, solve
@@ -200,10 +202,10 @@ def main(arguments: "list[str]") -> int:
     except (subprocess.CalledProcessError, KeyboardInterrupt):
         say("The set-up did not finish. Run this again to repair it; docs/troubleshooting.md has more help.")
         return 1
-    if command in TOOLS:
+    if command in TOOLS and command != "book":  # the book's folder is relative to where the user is
         os.chdir(ROOT)
-        if command == "test" and rest in ([], ["--all"]):
-            rest += WHOLE_SUITE.split()
+    if command == "test" and rest in ([], ["--all"]):
+        rest += WHOLE_SUITE.split()
     line = [str(PYTHON), *TOOLS.get(command, ["-m", "bacap_edu", command]), *rest]
     if os.name == "posix":
         os.execv(line[0], line)
