@@ -31,7 +31,7 @@ STAMP = VENV / "bacap-installed.txt"  # written last, so an install that was int
 TOOLS = {
     "test": ["-m", "pytest"],
     "lint": ["-m", "tools.lint"],
-    "book": [str(ROOT / "tools" / "make_book.py")],
+    "book": ["-P", "-m", "tools.book"],
     "refresh": [str(ROOT / "tools" / "refresh.py")],
     "study": [str(ROOT / "tools" / "rajaee_study.py")],
     "findings": ["-m", "tools.findings"],

@@ -30,6 +30,7 @@ NAMES = [
     "saving",
     "delays",
     "marking",
+    "book",
     "refinements",
     "release",
 ]

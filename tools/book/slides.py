@@ -1,0 +1,109 @@
+"""Picks a lesson's slides from its text and outputs: the aims, the models, the figures and the summary."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from .lesson import html_of
+
+FRONT_MATTER = "---\norphan: true\nnosearch: true\n---\n"
+FOLD = re.compile(r"<details\b.*?</details>|^```.*?^```", re.DOTALL | re.MULTILINE)
+HEADING = re.compile(r"^(#{1,4}) (.*)$", re.MULTILINE)
+PART_OF_A_MODEL = re.compile(r"\*\*(Sets|Parameters|Decision variables|Objectives?|Constraints)\.?\*\*")
+END_OF_SENTENCE = re.compile(r"(?<=[.?!)])(?<!\b[A-Z]\.)\s+(?=[A-Z])|(?<=[.?!]\*\*)\s+(?=[A-Z])")
+LINES = 12  # of text on a slide
+LINE_CHARACTERS = 85
+SHORT_PARAGRAPH = 260  # characters. Of a longer one, only the last two sentences introduce a formula
+
+
+@dataclass
+class Slide:
+    title: str
+    blocks: list[str] = field(default_factory=list)
+    lines: float = 0  # a guess at its height. The browser makes the text smaller if it does not fit
+
+
+class Deck:
+    """Slides that are filled in order. A new one begins under a new heading, or when the last is full."""
+
+    def __init__(self) -> None:
+        self.slides: list[Slide] = []
+
+    def add(self, title: str, block: str, lines: float) -> None:
+        last = self.slides[-1] if self.slides else None
+        if last is None or last.title != title or last.lines + lines > LINES:
+            self.slides.append(last := Slide(title))
+        last.blocks.append(block)
+        last.lines += lines
+
+    def add_text(self, title: str, block: str) -> None:
+        self.add(title, block, _lines(block))
+
+
+def slides_of(notebook: Any) -> str:
+    """The slides as Markdown, in which each heading of the second level begins one."""
+    deck, title, heading, question = Deck(), "", "", ""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            before, *sections = HEADING.split(FOLD.sub("", cell.source))
+            _add_section(deck, heading, before)
+            for marks, heading, text in zip(sections[::3], sections[1::3], sections[2::3], strict=True):
+                title = heading if marks == "#" else title
+                _add_section(deck, heading, text)
+            predict = re.search(r"^\*\*Predict[^*]*:\*\*.*(\n.+)*", cell.source, re.MULTILINE)
+            question = predict[0] if predict else question
+        elif 'class="chart"' in (html := html_of(cell)):
+            html = " ".join(html.splitlines())
+            deck.add(heading, f'{question}\n\n<div class="figure">{html}</div>', LINES)
+            question = ""
+        elif cell.outputs:
+            question = ""
+    body = "".join(f"## {slide.title}\n\n" + "\n\n".join(slide.blocks) + "\n\n" for slide in deck.slides)
+    return f"{FRONT_MATTER}# {title}\n\n{body}"
+
+
+def _add_section(deck: Deck, heading: str, text: str) -> None:
+    blocks = [block.strip() for block in re.split(r"\n\s*\n", text) if block.strip()]
+    if heading.startswith("Exercise"):
+        return
+    if heading == "Summary":
+        for point in re.split(r"\n(?=- )", "\n".join(blocks)):
+            deck.add_text(heading, point)
+        return
+    for block, following in zip(blocks, [*blocks[1:], ""], strict=False):
+        if block.startswith("**Aims.**"):
+            deck.add("Aims", f"{block.removeprefix('**Aims.**').strip()}\n\n{following}", LINES)
+        elif block.startswith("!["):
+            deck.add(heading, block, LINES)
+    for part in _parts_of_models(blocks):
+        deck.add_text(heading, part)
+
+
+def _parts_of_models(blocks: list[str]) -> Iterator[str]:
+    """Each formula with the words that lead to it, and each list of sets, parameters, variables or constraints."""
+    words, in_model = "", False  # the text that has not yet been used; whether it began with a part's name
+    for block in blocks:
+        if PART_OF_A_MODEL.match(block):
+            if in_model and words:
+                yield words
+            words, in_model = block, True
+        elif "$$" in block or (in_model and block.startswith(("|", "- "))):
+            yield f"{words}\n\n{block}"
+            words, in_model = "", False
+        elif in_model:
+            words += f"\n\n{block}"
+        elif block.startswith(("|", "- ", "![")):
+            words = ""
+        else:
+            is_short = len(block) <= SHORT_PARAGRAPH
+            words = block if is_short else " ".join(END_OF_SENTENCE.split(block)[-2:])
+    if in_model and words:
+        yield words.split("\n\n")[0]
+
+
+def _lines(markdown: str) -> float:
+    formulas = re.findall(r"\$\$.*?\$\$", markdown, re.DOTALL)
+    text = re.sub(r"\$\$.*?\$\$", "", markdown, flags=re.DOTALL)
+    lines = sum(1 + len(line) // LINE_CHARACTERS for line in text.splitlines() if line.strip())
+    return lines + sum(2 + 1.5 * formula.count("\\\\") for formula in formulas)

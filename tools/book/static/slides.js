@@ -1,0 +1,28 @@
+// Typesets the mathematics, makes each slide fit, and starts reveal.js.
+(() => {
+  const SIZE = { width: 1280, height: 720 };
+  const SMALLEST = 0.35;
+
+  function fit(slide) {
+    const tooLarge = () => slide.scrollHeight > slide.clientHeight + 1 || slide.scrollWidth > slide.clientWidth + 1;
+    for (let scale = 1; scale >= SMALLEST; scale -= 0.05) {
+      slide.style.setProperty("--scale", scale);
+      if (!tooLarge()) break;
+    }
+  }
+
+  window.addEventListener("load", async () => {
+    await MathJax.startup.promise;
+    await MathJax.typesetPromise([...document.querySelectorAll(".math")]);
+    await document.fonts.ready;
+    document.querySelectorAll(".slide").forEach(fit);
+    document.addEventListener("drawn", (event) => fit(event.target.closest(".slide")));
+    // A slider keeps the arrow keys while it has the focus. After the mouse has moved it, they turn the slides again.
+    document.addEventListener("pointerup", (event) => event.target.matches("input") && event.target.blur());
+    await Reveal.initialize({
+      ...SIZE, center: false, hash: true, slideNumber: "c/t", transition: "none", pdfMaxPagesPerSlide: 1,
+      scrollActivationWidth: null,
+    });
+    document.body.classList.add("ready");
+  });
+})();
