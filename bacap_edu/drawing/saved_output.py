@@ -11,6 +11,8 @@ from typing import Any
 
 from IPython.display import display
 
+from .screen import in_colab
+
 HOW_TO_REVIVE = "To use the controls, run the cells down to this one, or choose Run > Run All Cells."
 # A notebook that is not trusted loses this style. It shows no widget either, so the picture is rightly visible there.
 # The delay gives a live widget time to appear.
@@ -27,7 +29,10 @@ SVG = re.compile(r"<svg\b.*?</svg>", re.DOTALL)
 
 def show_live(widget: Any, caption: str, html: str) -> None:
     """Display a widget that has a `Screen` in it. A saved notebook shows the caption and the HTML in its place."""
-    display(widget._repr_mimebundle_() | {"text/plain": "(controls)"}, raw=True)
+    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}  # for ipywidgets 7 and 8
+    display({"application/vnd.jupyter.widget-view+json": view, "text/plain": "(controls)"}, raw=True)
+    if in_colab():  # whose page has none of the classes that would reveal the picture
+        return
     picture = SVG.sub(_as_image, html)
     page = f'{STYLE}<div class="bacap-saved"><p><i>{escape(caption)}</i></p>{picture}</div>'
     display({"text/html": page, "text/plain": caption}, raw=True)

@@ -2,7 +2,7 @@
 
 The controls keep no state. After every change, whether or not it took effect, they are set to the scenario on show. In
 a kernel, a change is answered with first estimates, which a `Refiner` then improves in the background. Without a
-kernel, every figure is final before the change returns.
+kernel, and on Colab, every figure is final before the change returns.
 """
 
 import json
@@ -24,7 +24,7 @@ from ..disk import PathLike
 from ..drawing.html import to_html
 from ..drawing.interrupts import run_whole, running_loop
 from ..drawing.saved_output import HOW_TO_REVIVE, show_live
-from ..drawing.screen import Screen, stills_wanted
+from ..drawing.screen import Screen, in_colab, stills_wanted
 from ..files.scenario import Scenario
 from ..files.settings import Settings
 from ..files.sources import make_reading
@@ -376,7 +376,7 @@ class Explorer:
 
     def _refine_later(self, seconds: float) -> None:
         loop = running_loop()
-        if self.session and loop and not stills_wanted():
+        if self.session and loop and _has_event_loop():
             self._refiner.run(loop, seconds, self.session.jobs(self._curve_fields()))
 
     def _on_news(self, news: News) -> None:
@@ -475,5 +475,5 @@ class Explorer:
 
 
 def _has_event_loop() -> bool:
-    """Whether an event loop answers the widgets on this thread."""
-    return not stills_wanted() and running_loop() is not None
+    """Whether an event loop answers the widgets on this thread, and can update them later. Colab would not show that."""
+    return not (stills_wanted() or in_colab()) and running_loop() is not None

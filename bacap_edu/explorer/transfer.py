@@ -12,7 +12,7 @@ from ..disk import MAX_BYTES
 class Upload(anywidget.AnyWidget):
     """A button that hands a chosen file's name and bytes to `receive`. The bytes are None if it is too large.
 
-    The file comes in pieces, because a message of 10 MB would cut the connection to the kernel.
+    The file comes in pieces, because a message of 10 MB would cut the connection to the kernel; on Colab, one of 1 MB.
     """
 
     _esm = """
@@ -26,7 +26,7 @@ class Upload(anywidget.AnyWidget):
       input.onchange = async () => {
         const file = input.files[0];
         if (!file) return;
-        const pieceBytes = 4e6;
+        const pieceBytes = 5e5;
         if (file.size <= model.get("limit")) {
           for (let offset = 0; offset < file.size; offset += pieceBytes) {
             const piece = await file.slice(offset, offset + pieceBytes).arrayBuffer();

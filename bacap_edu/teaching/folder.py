@@ -116,6 +116,11 @@ class Course:
 
 def create_course(root: Path, roster: Path | None = None) -> Course:
     """Make a course in a folder that is new or empty."""
+    if not READY_ASSIGNMENTS.is_dir():
+        raise InputError(
+            "This copy of the kit is the book's, which is for students and has no assignments. "
+            "Nothing was changed; install the kit from its source, as its README says"
+        )
     root = _usable_root(root)
     if root.exists() and (not root.is_dir() or any(path.name != ".DS_Store" for path in root.iterdir())):
         raise InputError(

@@ -13,6 +13,7 @@ from IPython.display import HTML, display
 
 from ..drawing.html import fit_to_page, to_html
 from ..drawing.plot import Picture
+from ..drawing.screen import in_colab
 from ..port import tables
 from .charts import PLAN_TOOLTIP
 
@@ -69,7 +70,11 @@ to_html.register(pd.DataFrame, tables.html)
 
 @to_html.register(alt.TopLevelMixin)
 def _chart_html(chart: Any) -> str:
-    spec = _styled(chart.to_dict(validate=False))
+    return _spec_html(chart.to_dict(validate=False))
+
+
+def _spec_html(spec: Spec) -> str:
+    spec = _styled(spec)
     # The title is a tooltip.
     svg = DESCRIBED_MARK.sub(r'<\1 aria-label="\2"\3><title>\2</title></\1>', _svg(spec))
     # An id must be unique on its page.
@@ -123,6 +128,8 @@ def _picture_output(svg: str) -> Output:
 
 
 def _cell_output(spec: Spec, **_: Any) -> Output:
+    if in_colab():  # HTML is sure to be drawn there, and keeps the tooltips
+        return {"text/html": _spec_html(spec), "text/plain": "<chart>"}, {}
     spec = {
         "background": "white",
         **_styled(spec),
