@@ -15,7 +15,7 @@ from bacap_edu.search.fcfs import first_come_plan
 from .common import Headline
 
 PERIOD_H = 12.42  # from one high water to the next; the first is at hour 0
-LONG_S = float(os.environ.get("BACAP_LONG_S", 180))
+LONG_S = float(os.environ.get("BACAP_LONG_S", 120))
 CASES = [("rajaee-4", 20), ("rajaee-5", 20), ("rajaee-6", 20), ("rajaee-20", 60)]
 SEEDS = 3
 
