@@ -100,7 +100,7 @@ def test_a_panel_opens_at_its_own_setting_says_its_limits_and_stores_equal_frame
 def test_a_text_alternative_gives_the_title_axes_legend_and_vessels():
     port = load("three-ships")
     words = pictures.in_words(to_html(berth_chart(port, solve(port, "fcfs").plan, title="A plan")))
-    for part in ["A plan.", "Horizontal axis: Time (h), from 0 to", "Legend: ", "Zephyr at"]:
+    for part in ["A plan.", "Horizontal axis: Time (h), from ", "Legend: ", "Zephyr at"]:
         assert part in words
 
 

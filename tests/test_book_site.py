@@ -27,10 +27,10 @@ from tools.lessons import LESSONS, code_cells
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("book")]
 
-LATE = {"Birch starts (h)": "1", "Damson starts (h)": "7", "Damson position (m)": "0"}
+EARLY = {"Birch starts (h)": "1", "Damson starts (h)": "7", "Damson position (m)": "0"}
 # The settings that a "Predict" or its answer mentions: (lesson, panel, settings, what the lesson says is seen there).
 ASKED_ABOUT = [
-    (0, 0, {"Alder starts (h)": "14", **LATE}, r"Feasible\. It costs 1\d,\d00"),
+    (0, 0, {"Alder starts (h)": "14", "Elm starts (h)": "28", **EARLY}, r"Feasible\. It costs 1\d,\d00"),
     (1, 0, {"Speed (kn)": "10"}, "jumbo 63"),
     (1, 0, {"Speed (kn)": "25"}, "jumbo 96"),
     (1, 1, {"Noise (%)": "16"}, "c0 is 694"),
@@ -50,16 +50,21 @@ ASKED_ABOUT = [
     (8, 0, {"Temperature (USD)": "1,000"}, r"accepted 37%.*0\.7%"),
     (8, 1, {"Cooling rate": "1"}, "last temperature is 30,000"),
     (8, 1, {"First temperature": "30", "Cooling rate": "0.97"}, "last temperature is 0"),
-    (9, 0, {"Move B outwards (%)": "50", "Remove from each end": "0"}, "prefer B: .*Diversity"),
-    (9, 0, {"Move B outwards (%)": "0", "Remove from each end": "3"}, "prefer B: .*MID"),
+    (9, 0, {"Move B outwards (%)": "50", "Remove from each end": "0"}, "prefer B: .*diversity"),
+    (9, 0, {"Move B outwards (%)": "0", "Remove from each end": "3"}, "prefer B: .*mid"),
     (10, 7, {"Fuel price (USD/t)": "150"}, "VAT: "),
     (10, 9, {"Cranes": "10"}, "With 10 cranes"),
     (10, 9, {"Cranes": "30"}, "With 30 cranes"),
     (10, 10, {"Speed limit (kn)": "12"}, "ust in time"),
-    (11, 0, {"Slider to move": "Speed limit (kn): 14", "Tab": "Curves (Vary: Speed limit)"}, "14 kn"),
-    (11, 0, {"Slider to move": "Arrival window (± h): 0", "Tab": "Results"}, "no fuel"),
-    (11, 0, {"Slider to move": "Cranes: 6", "Tab": "Curves (Vary: Cranes)"}, "6 cranes"),
-    (11, 0, {"Slider to move": "None (Reset)", "Tab": "Ships"}, "waiting"),
+    (
+        11,
+        0,
+        {"Slider to move": "Speed limit (kn): 14", "Tab": "Curves (Vary: Speed limit)"},
+        "less fuel.*more lateness",
+    ),
+    (11, 0, {"Slider to move": "Arrival window (ETA ± h): 0", "Tab": "Results"}, "saves nothing"),
+    (11, 0, {"Slider to move": "Cranes: 6", "Tab": "Curves (Vary: Cranes)"}, "more waiting"),
+    (11, 0, {"Slider to move": "None (Reset)", "Tab": "Ships"}, "Advice for each ship"),
     (12, 0, {"Tardiness (dollars/h)": "10,000"}, "more fuel than the baseline"),
     (12, 1, {"Grid (kg CO2 per kWh)": "0.75"}, "Shore power adds"),
     (13, 0, {"Late vessel": "Alder", "Hours late": "12"}, "5,000"),
@@ -158,7 +163,9 @@ def test_each_lesson_has_all_its_panels_and_hints_and_its_slides(book):
 
 
 def test_no_solution_and_no_answer_to_an_assignment_or_the_exam_is_in_the_book(book):
-    secrets = [exercise.solution().message for n in range(len(LESSONS)) for exercise in exercises_of(n).values()]
+    secrets = [
+        exercise.solution().message for n in range(len(LESSONS)) for exercise in exercises_of(n).values()
+    ]
     answers = (ROOT / "notebooks/assignments/exam/answers.md").read_text(encoding="utf-8").splitlines()
     answers = [line for line in answers if "**" in line]
     for path in ROOT.glob("notebooks/assignments/*.ipynb"):
@@ -225,7 +232,7 @@ def test_slides_fit_turn_and_keep_their_panels(page, url):
     page.goto(f"{url}/slides/{LESSONS[3].stem}.html")
     page.locator("body.ready").wait_for(state="attached")
     panels = 0
-    for _ in range(page.locator(".slide").count() - 1):
+    for _ in range(page.locator(".slide, .fragment").count() - 1):
         page.keyboard.press("ArrowRight")
         slide = page.locator("section.present .slide")
         assert slide.evaluate("slide => slide.scrollHeight <= slide.clientHeight + 1")

@@ -28,7 +28,6 @@ nb_code_prompt_hide = "Hide the drawing code"
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 4
-smartquotes = False  # it would turn the flag --url into a dash
 highlight_language = "text"
 
 mathjax_path = "mathjax/tex-chtml.js"

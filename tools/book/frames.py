@@ -6,10 +6,10 @@ the package or a library changes.
 
 import contextlib
 import hashlib
+import io
 import itertools
 import json
 import math
-import os
 import pickle
 import re
 import tempfile
@@ -29,6 +29,7 @@ from bacap_edu.disk import write_bytes
 from bacap_edu.drawing.html import to_html
 from bacap_edu.explorer import Explorer
 from bacap_edu.files.settings import NUMBERS
+from bacap_edu.reports.markup import STYLE
 from bacap_edu.views import Panel
 from tools.lessons import code_cells, run_cell
 
@@ -90,9 +91,9 @@ def _kept_file(path: Path) -> Path:
 
 
 def _draw_and_keep(path: Path) -> None:
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), open(os.devnull, "w") as nowhere:
-        with contextlib.redirect_stderr(nowhere):  # progress bars
-            frames = of_lesson(path)
+    no_progress_bars = contextlib.redirect_stderr(io.StringIO())
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), no_progress_bars:
+        frames = of_lesson(path)
     KEPT.mkdir(parents=True, exist_ok=True)
     for outdated in KEPT.glob(f"{path.stem}.*"):
         outdated.unlink()
@@ -176,7 +177,9 @@ def of_explorer(explorer: Explorer) -> Frames:
             explorer.tab.value = tab
             if error := explorer.notice.error or explorer.screen.error:
                 raise error
-            pictures.append(f'<div class="explorer">{explorer.banner.html}{explorer.screen.html}</div>')
+            pictures.append(
+                f'<div class="explorer">{STYLE}{explorer.banner.html}{explorer.screen.html}</div>'
+            )
         explorer.tab.value = stops.EXPLORER_TABS[0][0]
     tabs = [f"{tab} (Vary: {NUMBERS[field].label})" if field else tab for tab, field in stops.EXPLORER_TABS]
     controls = [

@@ -9,11 +9,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import altair as alt
 import nbformat
 from nbformat.v4 import new_markdown_cell, new_output
 
-from bacap_edu.drawing.html import to_html
+from bacap_edu.views.render import _spec_html
 
 from . import BookError, panels
 from .frames import Frames
@@ -21,7 +20,7 @@ from .pictures import described
 
 VEGA_LITE = "application/vnd.vegalite.v5+json"
 CHECK = re.compile(r"^exercises\.(\w+)\.check\(", re.MULTILINE)
-LINK_TO_TOP = re.compile(r"\n*\[Back to the top\]\(#.*\)")  # the theme has a button for that
+ONLY_FOR_JUPYTER = re.compile(r"\n+(\[Back to the top\]|Run each cell with \*\*Shift).*")
 HOW_TO_USE = """
 <div class="how-to-use">
 
@@ -47,7 +46,7 @@ def for_the_book(path: Path, frames: dict[int, Frames], site: Path) -> Any:
             cell.outputs = [_output(output, f"{name}-{k}", place) for k, output in enumerate(cell.outputs)]
     for n, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":
-            cell.source = LINK_TO_TOP.sub("", cell.source)
+            cell.source = ONLY_FOR_JUPYTER.sub("", cell.source)
         elif check := CHECK.search(cell.source):
             exercise = getattr(import_module(f"bacap_edu.exercises.lesson{int(number)}"), check[1])
             notebook.cells[n] = new_markdown_cell(_folded(exercise._hints), id=cell.id)
@@ -69,22 +68,12 @@ def html_of(cell: Any) -> str:
 def _output(output: Any, name: str, place: str) -> Any:
     data = output.get("data", {})
     if VEGA_LITE in data:
-        return _html_output(described(to_html(_StoredChart(data[VEGA_LITE])), name))
+        return _html_output(described(_spec_html(data[VEGA_LITE]), name))
     if "image/png" in data or "This is a saved picture" in data.get("text/html", ""):
         raise BookError(
             f"{place} shows a picture that is not an Altair chart, or a panel that is not the cell's last statement."
         )
     return _html_output(described(data["text/html"], name)) if "text/html" in data else output
-
-
-class _StoredChart(alt.TopLevelMixin):
-    """A chart that is already in Vega-Lite's JSON."""
-
-    def __init__(self, spec: dict[str, Any]) -> None:
-        self.spec = spec
-
-    def to_dict(self, *_: Any, **__: Any) -> dict[str, Any]:
-        return self.spec
 
 
 def _html_output(html: str) -> Any:

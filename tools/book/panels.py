@@ -39,6 +39,9 @@ def write(frames: Frames, name: str, site: Path) -> str:
 def _for_the_book(picture: str, name: str) -> str:
     """Without the marks that only the live explorer answers, and on one line, as HTML in Markdown must be."""
     picture = re.sub(r' (?:data-settings|data-vessel|tabindex)="[^"]*"(?=[^<>]*>)', "", picture)
+    picture = re.sub(
+        r"<style>.*?</style>", lambda style: " ".join(style[0].split()), picture, flags=re.DOTALL
+    )
     return described(picture, name).replace("\n", "&#10;")
 
 

@@ -11,7 +11,7 @@ TITLE = re.compile(r"(?:Title|Subtitle) text '(.*)'")
 AXIS = re.compile(r"([XY])-axis(?: titled '(.*)')? for an? \w+ scale with (?:values |\d+ values?: )(.*)")
 LEGEND = re.compile(r"\w+ legend .*?with (?:values |\d+ values?: )(.*)")
 MARKS = {"line": "lines", "symbol": "points", "rect": "rectangles", "area": "a band"}
-MOST_MARKS_READ = 20  # a berth diagram's vessels are read out if there are no more than this
+MOST_MARKS_READ = 20  # vessels, bars and points are read out if there are no more than this
 MOST_WORDS = 60
 
 
@@ -41,11 +41,12 @@ def in_words(svg: str) -> str:
     sentences += [title[1] for label in labels if (title := TITLE.fullmatch(label))]
     for axis in axes:
         direction = "Horizontal" if axis[1] == "X" else "Vertical"
-        sentences.append(f"{direction} axis: {', '.join(filter(None, [axis[2], axis[3]]))}")
+        values = "" if (axis[2] or "").startswith("Date") else axis[3]  # Vega would give dates as hours
+        sentences.append(f"{direction} axis: {', '.join(filter(None, [axis[2], values]))}")
     sentences += [f"Legend: {legend[1]}" for label in labels if (legend := LEGEND.fullmatch(label))]
     marks = [label for label in labels if not any(part.fullmatch(label) for part in (TITLE, AXIS, LEGEND))]
     if len(marks) <= MOST_MARKS_READ:
-        sentences += marks
+        sentences += [re.sub(r"(?<=\.\d\d)\d+|; series: $", "", mark) for mark in marks]
     return ". ".join(sentence.removesuffix(".") for sentence in sentences) + "."
 
 

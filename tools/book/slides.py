@@ -1,5 +1,6 @@
 """Picks a lesson's slides from its text and outputs: the aims, the models, the figures and the summary."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,9 +13,11 @@ FOLD = re.compile(r"<details\b.*?</details>|^```.*?^```", re.DOTALL | re.MULTILI
 HEADING = re.compile(r"^(#{1,4}) (.*)$", re.MULTILINE)
 PART_OF_A_MODEL = re.compile(r"\*\*(Sets|Parameters|Decision variables|Objectives?|Constraints)\.?\*\*")
 END_OF_SENTENCE = re.compile(r"(?<=[.?!)])(?<!\b[A-Z]\.)\s+(?=[A-Z])|(?<=[.?!]\*\*)\s+(?=[A-Z])")
+TERM = re.compile(r"\*\*[^*]+\*\*")
+LEFT_OUT = ("Exercise", "How to use", "Further reading")  # the sections that begin so
 LINES = 12  # of text on a slide
 LINE_CHARACTERS = 85
-SHORT_PARAGRAPH = 260  # characters. Of a longer one, only the last two sentences introduce a formula
+SHORT_PARAGRAPH = 450  # characters. Of a longer one, only the last two sentences introduce a formula
 
 
 @dataclass
@@ -37,9 +40,6 @@ class Deck:
         last.blocks.append(block)
         last.lines += lines
 
-    def add_text(self, title: str, block: str) -> None:
-        self.add(title, block, _lines(block))
-
 
 def slides_of(notebook: Any) -> str:
     """The slides as Markdown, in which each heading of the second level begins one."""
@@ -47,48 +47,57 @@ def slides_of(notebook: Any) -> str:
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             before, *sections = HEADING.split(FOLD.sub("", cell.source))
-            _add_section(deck, heading, before)
+            _add_section(deck, heading, before, is_new=False)
             for marks, heading, text in zip(sections[::3], sections[1::3], sections[2::3], strict=True):
                 title = heading if marks == "#" else title
-                _add_section(deck, heading, text)
+                _add_section(deck, heading, text, is_new=marks != "#")
             predict = re.search(r"^\*\*Predict[^*]*:\*\*.*(\n.+)*", cell.source, re.MULTILINE)
             question = predict[0] if predict else question
         elif 'class="chart"' in (html := html_of(cell)):
             html = " ".join(html.splitlines())
-            deck.add(heading, f'{question}\n\n<div class="figure">{html}</div>', LINES)
+            # A figure that answers a question appears only at the next key. A panel has to be moved first.
+            kind = "figure fragment" if question and 'class="panel' not in html else "figure"
+            deck.add(heading, f'{question}\n\n<div class="{kind}">{html}</div>', LINES)
             question = ""
         elif cell.outputs:
             question = ""
     body = "".join(f"## {slide.title}\n\n" + "\n\n".join(slide.blocks) + "\n\n" for slide in deck.slides)
+    body = re.sub(r"\]\((?=\w+\.ipynb)", "](../notebooks/", body)
     return f"{FRONT_MATTER}# {title}\n\n{body}"
 
 
-def _add_section(deck: Deck, heading: str, text: str) -> None:
+def _add_section(deck: Deck, heading: str, text: str, is_new: bool) -> None:
+    """A new section that has no model is introduced by its first two paragraphs that explain a term."""
     blocks = [block.strip() for block in re.split(r"\n\s*\n", text) if block.strip()]
-    if heading.startswith("Exercise"):
+    if heading.startswith(LEFT_OUT):
         return
     if heading == "Summary":
-        for point in re.split(r"\n(?=- )", "\n".join(blocks)):
-            deck.add_text(heading, point)
+        points = re.split(r"\n(?=- )", "\n".join(blocks))
+        each = math.ceil(len(points) / math.ceil(_lines("\n".join(points)) / LINES))
+        for first in range(0, len(points), each):
+            deck.add(heading, "\n".join(points[first : first + each]), LINES)
         return
     for block, following in zip(blocks, [*blocks[1:], ""], strict=False):
         if block.startswith("**Aims.**"):
             deck.add("Aims", f"{block.removeprefix('**Aims.**').strip()}\n\n{following}", LINES)
         elif block.startswith("!["):
             deck.add(heading, block, LINES)
-    for part in _parts_of_models(blocks):
-        deck.add_text(heading, part)
+    parts = list(_parts_of_models(blocks))
+    if is_new and not parts:
+        parts = [block for block in blocks if TERM.search(block) and not block.startswith(("|", "**"))][:2]
+    for part in parts:
+        deck.add(heading, part, _lines(part))
 
 
 def _parts_of_models(blocks: list[str]) -> Iterator[str]:
-    """Each formula with the words that lead to it, and each list of sets, parameters, variables or constraints."""
+    """Each formula and each list of steps, with the words that lead to it; and the sets, parameters and so on."""
     words, in_model = "", False  # the text that has not yet been used; whether it began with a part's name
     for block in blocks:
         if PART_OF_A_MODEL.match(block):
             if in_model and words:
                 yield words
             words, in_model = block, True
-        elif "$$" in block or (in_model and block.startswith(("|", "- "))):
+        elif "$$" in block or block.startswith("1. ") or (in_model and block.startswith(("|", "- "))):
             yield f"{words}\n\n{block}"
             words, in_model = "", False
         elif in_model:

@@ -7,7 +7,7 @@ long, list fewer stops here. Keep every setting that the lesson's "Predict" and 
 from collections.abc import Sequence
 from typing import Any
 
-MOST_FRAMES = 200
+MOST_FRAMES = 300
 
 # By the lesson's number and the name of the panel's function. A control that is not named keeps all its stops.
 FEWER_STOPS: dict[tuple[int, str], dict[str, Sequence[Any]]] = {
@@ -20,13 +20,12 @@ FEWER_STOPS: dict[tuple[int, str], dict[str, Sequence[Any]]] = {
         "Cedar_position": [300, 350],
         "Damson_start": [7, 14],
         "Damson_position": [0, 250],
-        "Elm_start": [7, 20],
+        "Elm_start": [7, 20, 28],
         "Elm_position": [0, 220],
     },
     (1, "show_fit"): {"noise": range(0, 21, 4), "slowest": [8, 10, 14, 18, 20, 22, 23]},
     (1, "show_choices"): {"delay": sorted([*range(0, 49, 4), 2, 6, 25])},
-    (3, "longer_quay"): {"metres": [*range(280, 600, 10), *range(600, 901, 20)]},
-    (5, "show_price"): {"price": [0, 50, 100, 200, 300, 450, 600, 800, 1000, 1250, 1500]},
+    (5, "show_price"): {"price": [0, 50, *range(100, 1501, 100)]},
     (7, "draw_decoded_plan"): {"start": [0, 1, 2, 3, 4, 5, 7, 8, 12, 16, 20], "position": range(0, 201, 50)},
     (7, "draw_generation"): {"n": [*range(30), *range(30, 151, 5)]},
     (8, "draw_traces"): {"R": [0.8, 0.9, 0.95, 0.97, 0.99, 1.0]},

@@ -79,6 +79,10 @@
   }
 
   document.querySelectorAll(".panel").forEach(setUp);
+  // Search cannot read the pages from a disk, to quote them.
+  if (location.protocol === "file:" && typeof DOCUMENTATION_OPTIONS === "object") {
+    DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+  }
   // On a phone, a tap shows a chart at its full size.
   document.addEventListener("click", (event) => {
     const chart = event.target.closest(".chart");
