@@ -110,6 +110,11 @@ class ByName(dict[str, Any]):
             f"The model has no {self._kind} named {name!r}. The nearest names are {', '.join(map(repr, near))}"
         )
 
+    def __setitem__(self, name: str, value: Any) -> None:
+        if name in self:
+            raise InputError(f"Assigning to [{name!r}] adds no rule. Write model.problem += ... == ...")
+        super().__setitem__(name, value)
+
 
 class Parts:
     """The parts of the objective as PuLP expressions, for one vessel or for all, named as in a `Score`."""
@@ -303,6 +308,11 @@ class Model(Parts):
             raise InputError(f"A model's file needs a name that ends in .lp or .mps, not {path!r}")
         text = pulp_solvers.file_text(ChangedModel(self._milp, self.problem), suffix)
         return write_bytes(path, text.encode("ascii"), overwrite=overwrite)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("objective", "sense"):
+            raise InputError(f"Set model.problem.{name}, and not model.{name}")
+        super().__setattr__(name, value)
 
     def __iadd__(self, other: object) -> NoReturn:
         raise InputError("Add to the model's problem: write model.problem += ..., and not model += ...")

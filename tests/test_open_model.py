@@ -264,6 +264,17 @@ def test_a_model_can_be_solved_changed_and_solved_again():
     assert result.objective == last.value() == 36 and "objective 36, bound 36" in result.summary()
 
 
+def test_variables_can_be_fixed_at_the_rounded_figures_of_a_plan():
+    model = build_model(two_ships().with_vessels(eta_h=10 + 1 / 3))
+    first = model.solve()
+    for variable in *model.start.values(), *model.arrival.values():
+        variable.fixValue()
+    model.problem.sense = pulp.LpMaximize
+    model.problem.setObjective(model.wait_h)
+    result = model.solve()
+    assert (result.status, result.objective) == ("optimal", pytest.approx(first.score.wait_h))
+
+
 def test_a_rule_can_hold_a_vessel_at_the_berth_and_nothing_else_does():
     model = build_model(two_ships())
     model.problem += model.start["Ada"] == 10
@@ -446,6 +457,18 @@ def test_other_solvers_read_the_files_whatever_the_names(tmp_path, suffix, names
     assert "start(A_b_2)" in text or "start(vessel2)" in text
 
 
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_a_keyword_of_the_file_format_can_be_a_name(tmp_path, suffix):
+    model = build_model(two_ships())
+    words = ["maximum", "minimum", "int", "name", "OBJSENSE", "OBJ", "RHS", "BND", "s.t.", "st."]
+    mine = [model.problem.add_variable(word, None, 9, pulp.LpInteger) for word in words]
+    for word, variable in zip(words, mine, strict=True):
+        model.problem += variable >= 0.5, word
+    model.problem.setObjective(model.cost + pulp.lpSum(mine))
+    path = model.write(tmp_path / f"port{suffix}")
+    assert [read_by_scip(path), read_by_highs(path)] == pytest.approx([1000 + len(words)] * 2)
+
+
 def test_a_file_with_variable_arrivals_says_that_it_holds_tangents(tmp_path):
     model = build_model(load("three-ships"), "variable")
     path, true = model.write(tmp_path / "port.mps"), model.solve().objective
@@ -484,6 +507,15 @@ def test_a_file_is_replaced_only_on_request(tmp_path):
         ),
         (lambda m: setattr(m, "problem", pulp.LpProblem()) or m.solve(), "has been removed"),
         (lambda m: m.problem.setObjective(m.problem.add_variable("x", 2, 1)) or m.solve(), "x has no value"),
+        (lambda m: setattr(m.start["Ada"], "lowBound", math.nan) or m.solve(), r"bounds of start\(Ada\)"),
+        (lambda m: setattr(m.problem, "sense", "max") or m.solve(), "LpMaximize, not 'max'"),
+        (lambda m: setattr(m, "objective", m.wait_h), "Set model.problem.objective"),
+        (lambda m: operator.setitem(m.start, "Ada", 25), "adds no rule"),
+        pytest.param(
+            lambda m: m.problem.setObjective(m.problem.add_variable("x", 0, 1, "binary")) or m.solve(),
+            "x has cat='binary'",
+            marks=pytest.mark.skipif(not pulp.__version__.startswith("3"), reason="PuLP 4 forgets the word"),
+        ),
         (lambda m: build_model("two"), "needs an Instance"),
         (lambda m: build_model(m.instance, "free"), "arrivals must be one of"),
         (lambda m: build_model(m.instance, horizon_h=15), "Vessel Ada cannot leave before 20 h"),

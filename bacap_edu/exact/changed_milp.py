@@ -26,10 +26,10 @@ from .named_milp import NamedModel, checksum, distinct
 # An objective whose factors are all below this is scaled up, since solvers' gaps are absolute.
 LEAST_SCALE = 100.0
 TIE_BREAK = 1e-3  # dollars an hour: among equal plans, vessels berth and leave early
-# What a reader of LP files would take for a number or a keyword.
+# What a reader of LP or MPS files would take for a number or a keyword.
 MISREAD = re.compile(
-    r"[^a-z]|e[\de]|inf|nan|(e|st|end|free|bounds?|min\w*ze|max\w*ze|min|max|gen|generals?|bin|binary|binaries"
-    r"|integers?|semis?|sos|subject|such)$",
+    r"[^a-z]|e[\de]|inf|nan|(e|s\.?t\.?|end|free|bounds?|(min|max)(imi[sz]e|imum)?|gen|generals?|bin|binary"
+    r"|binaries|int|integers?|semis?|sos|subject|such|name|obj|objsense|rhs|bnd)$",
     re.IGNORECASE,
 )
 
@@ -80,6 +80,7 @@ class ChangedModel:
 
         theirs = self.variables[len(model.variables) :]
         self.names = [variable.name for variable in model.variables]
+        _check_kinds(self.variables)
         _check_variables(theirs, set(self.names))
         self.names += distinct((_legal(variable.name) for variable in theirs), self.names)
         self.row_names = [row.name for row in own]
@@ -145,6 +146,10 @@ class ChangedModel:
             raise InputError(f"model.problem must stay a pulp.LpProblem, but it is now {problem!r}")
         if problem.has_sos() if hasattr(problem, "has_sos") else problem.sos1 or problem.sos2:
             raise InputError("The model cannot take special ordered sets. State them with binary variables")
+        if problem.sense not in (pulp.LpMinimize, pulp.LpMaximize):
+            raise InputError(
+                f"model.problem.sense must be pulp.LpMinimize or pulp.LpMaximize, not {problem.sense!r}"
+            )
         own: list[Row] = []
         added: list[Row] = []
         for constraint in problem.constraints():
@@ -266,7 +271,7 @@ def _narrowed_bounds(model: NamedModel) -> Iterable[Row]:
             raise InputError(
                 f"{variable.name} must stay a whole number, or the model's solutions are not plans"
             )
-        if low < own_low or high > own_high:
+        if not (low >= own_low - TOLERANCE and high <= own_high + TOLERANCE):  # a plan's figures are rounded
             raise InputError(
                 f"The bounds of {variable.name} cannot be wider than {own_low:g} to {own_high:g}, since the model's "
                 "constraints rest on them. Change the instance or horizon_h, and build the model again"
@@ -275,6 +280,16 @@ def _narrowed_bounds(model: NamedModel) -> Iterable[Row]:
             yield Row(f"lower_bound_of_{variable.name}", {column: 1.0}, low, math.inf)
         if high < own_high:
             yield Row(f"upper_bound_of_{variable.name}", {column: 1.0}, -math.inf, high)
+
+
+def _check_kinds(variables: list[Any]) -> None:
+    """PuLP takes a misspelt `cat` for a continuous variable, and says nothing. Only version 3 keeps the word."""
+    for variable in variables:
+        if variable.cat not in (pulp.LpContinuous, pulp.LpInteger):
+            raise InputError(
+                f"The variable {variable.name} has cat={variable.cat!r}. Make it with "
+                'cat="Binary", "Integer" or "Continuous", with a capital letter'
+            )
 
 
 def _check_variables(variables: list[Any], own_names: set[str]) -> None:
