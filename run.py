@@ -22,10 +22,12 @@ import platform
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / os.environ.get("BACAP_VENV", ".venv")
+# The Windows command `set` keeps the quotation marks around a value.
+VENV = ROOT / os.path.expanduser(os.environ.get("BACAP_VENV", "").strip('" ') or ".venv")
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "bacap-installed.txt"  # written last, so an install that was interrupted is done again
 TOOLS = {
@@ -57,11 +59,16 @@ prove.prepare(instance, Goal(arrivals="fixed"), always_compile=True)
 VERSIONS = ["3.14", "3.13", "3.12", "3.11"]
 if sys.platform == "darwin" and platform.machine() == "x86_64":
     VERSIONS.remove("3.14")  # Numba has no wheel for it on an Intel Mac
-# The solvers have no wheels for PyPy, or for a 32-bit or free-threaded Python.
+# The solvers have no wheels for PyPy, for a 32-bit or free-threaded Python, or for one that is built for ARM Windows.
+# An x64 Python works there, under emulation. platform.machine() cannot tell the two apart.
 SUPPORTED = (
     "import sys, sysconfig; assert '%d.%d' % sys.version_info[:2] in {} and sys.maxsize > 2**32"
     " and sys.implementation.name == 'cpython' and not sysconfig.get_config_var('Py_GIL_DISABLED')"
+    " and (sys.platform != 'win32' or sysconfig.get_platform() == 'win-amd64')"
 )
+WINDOWS_MAX_PATH = 259  # characters, unless long paths are enabled
+LONGEST_IN_VENV = 155  # a script of JupyterLab; no extra installs a longer path
+LONGEST_IN_ROOT = 110  # a file of compiled code, while Numba writes it
 # Where installers put a Python without putting it on the PATH.
 PLACES = [
     "$PYENV_ROOT/versions/{version}*/bin/python",
@@ -100,6 +107,19 @@ def supported(*python: str) -> bool:
     return works(*python, "-I", "-c", SUPPORTED.format(VERSIONS))
 
 
+def registry(hive: str, key: str, name: str) -> object:
+    """A value in the Windows registry, or None."""
+    if sys.platform == "win32":
+        try:
+            import winreg
+
+            with winreg.OpenKey(getattr(winreg, hive), key) as opened:
+                return winreg.QueryValueEx(opened, name)[0]
+        except (ImportError, OSError):
+            pass
+    return None
+
+
 def pythons() -> "list[list[str]]":
     """Commands that may start a Python: this one, and then the machine's others, newest first."""
     found = [[sys.executable]]
@@ -107,6 +127,10 @@ def pythons() -> "list[list[str]]":
         found.append([f"python{version}"])
         if sys.platform == "win32":
             found.append(["py", f"-{version}"])
+            # The launcher may choose an ARM build. The x64 one is registered under the plain version.
+            for hive in "HKEY_CURRENT_USER", "HKEY_LOCAL_MACHINE":
+                path = registry(hive, rf"Software\Python\PythonCore\{version}\InstallPath", "ExecutablePath")
+                found += [[str(path)]] if path else []
         for place in PLACES:
             base, _, rest = place.format(version=version, digits=version.replace(".", "")).partition("/")
             base = glob.escape(os.path.expanduser(os.path.expandvars(base)))
@@ -114,10 +138,23 @@ def pythons() -> "list[list[str]]":
     return [*found, ["python3"], ["python"]]
 
 
+def is_for_arm_windows() -> bool:
+    return sysconfig.get_platform() == "win-arm64"
+
+
 def what_to_install() -> str:
     newest = VERSIONS[0]
+    winget = f"winget install Python.Python.{newest} --architecture x64"
+    if is_for_arm_windows():
+        return (
+            f"This Python, {platform.python_version()}, is built for ARM. Some of the solvers have no such build.\n"
+            "Windows 11 on ARM can also run the x64 build of Python, and the kit can use that. None was found.\n"
+            f"Install Python {newest} for x64, beside the one that you have. Run `{winget} --force`, or take "
+            '"Windows installer (64-bit)", and not "ARM64", from https://www.python.org/downloads/windows/\n'
+            "Then run this command again. It finds the new Python by itself."
+        )
     if sys.platform == "win32":
-        how = f"Run `winget install Python.Python.{newest}`, or take its 64-bit installer from"
+        how = f"Run `{winget}`, or take its 64-bit installer from"
     elif sys.platform == "darwin":
         how = "Take its macOS installer from"
     else:
@@ -146,12 +183,45 @@ def find_python() -> "list[str]":
     sys.exit(what_to_install())
 
 
+def check_path_length() -> None:
+    """Stop if Windows would refuse some of the files. pip would fail on them only after minutes of work."""
+    file_system = r"SYSTEM\CurrentControlSet\Control\FileSystem"
+    if sys.platform != "win32" or registry("HKEY_LOCAL_MACHINE", file_system, "LongPathsEnabled") == 1:
+        return
+
+    def excess(folder: Path, longest_inside: int) -> int:
+        return len(os.path.normpath(folder)) + 1 + longest_inside - WINDOWS_MAX_PATH
+
+    in_root, in_venv = excess(ROOT, LONGEST_IN_ROOT), excess(VENV, LONGEST_IN_VENV)
+    if in_root <= 0 and in_venv <= 0:
+        return
+    short = Path.home()
+    if excess(short / "bacap-edu" / ".venv", LONGEST_IN_VENV) > 0:
+        short = Path(short.anchor)
+    move = f"move the folder {ROOT.name} so that it becomes {short / 'bacap-edu'}"
+    setx = f'run `setx BACAP_VENV "{short / "bacap-venv"}"`, and then close and reopen the terminal'
+    if VENV == ROOT / ".venv":
+        ways = [move] if in_root > 0 else [move, setx]
+    else:  # the user has chosen the folder, and moving the kit may not shorten it
+        ways = ["; also ".join(way for way, over in [(move, in_root), (setx, in_venv)] if over > 0)]
+    ways.append(
+        f"ask an administrator to set LongPathsEnabled to 1, in the registry under HKLM\\{file_system}"
+    )
+    sys.exit(
+        f"Nothing was installed, because this path is too long for Windows:\n{ROOT if in_root > 0 else VENV}\n"
+        f"Some files in it would have a path of {WINDOWS_MAX_PATH + max(in_root, in_venv)} characters, "
+        f"and the limit is {WINDOWS_MAX_PATH}. Do one of these, and then run this command again:\n"
+        + "\n".join(f"- {way}" for way in ways)
+    )
+
+
 def make_environment() -> None:
     if VENV.exists() and any(VENV.iterdir()) and not (VENV / "pyvenv.cfg").exists() and VENV.name != ".venv":
         sys.exit(f"{VENV} is not a virtual environment, and is not empty. Choose another BACAP_VENV.")
     python = find_python()
     if python != [sys.executable]:
-        say(f"This Python, {platform.python_version()}, cannot run the kit. Using {' '.join(python)}.")
+        this = platform.python_version() + (" for ARM" if is_for_arm_windows() else "")
+        say(f"This Python, {this}, cannot run the kit. Using {' '.join(python)}.")
     shutil.rmtree(VENV, ignore_errors=True)
     subprocess.run([*python, "-m", "venv", str(VENV)], stdout=sys.stderr, check=True)
 
@@ -175,6 +245,7 @@ def set_up(extra: str) -> None:
     done = STAMP.read_text("ascii", "ignore").split() if STAMP.exists() and PYTHON.exists() else []
     if mark in done and (not extra or extra in done or "test" in done):
         return
+    check_path_length()
     if not works(str(PYTHON), "-m", "pip", "--version"):
         make_environment()
     elif not supported(str(PYTHON)):

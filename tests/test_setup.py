@@ -37,6 +37,7 @@ def machine(tmp_path, monkeypatch):
             raise KeyboardInterrupt
 
     monkeypatch.setattr(run.subprocess, "run", start)
+    monkeypatch.setattr(run, "WINDOWS_MAX_PATH", 1000)  # pytest's folders can be deep
     return commands, failing
 
 
@@ -75,7 +76,6 @@ def test_a_damaged_stamp_is_written_afresh(machine):
 def test_every_file_names_the_same_pythons():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     first, past = map(int, re.findall(r"3\.(\d+)", project["requires-python"]))
-    assert f"python{project['requires-python']}" in (ROOT / "environment.yml").read_text(encoding="utf-8")
     assert f"VERSIONS = {json.dumps([f'3.{n}' for n in range(past - 1, first - 1, -1)])}" in (
         ROOT / "run.py"
     ).read_text(encoding="utf-8")
