@@ -5,6 +5,8 @@ import copy
 import signal
 from contextlib import contextmanager
 
+import pytest
+
 FLIPPED = {
     ast.LtE: ast.GtE,
     ast.GtE: ast.LtE,
@@ -136,14 +138,13 @@ def _call_mistakes(node):
 
 @contextmanager
 def cpu_limit(seconds):
-    """A mistake can make a loop endless. This ends it after so much work, where the system has such a timer."""
+    """A mistake can make a loop endless. This ends it after so much work."""
 
     def give_up(*_):
         raise TimeoutError("it does not end")
 
     if not hasattr(signal, "SIGPROF"):
-        yield
-        return
+        pytest.skip("this system has no timer that could end an endless loop")
     before = signal.signal(signal.SIGPROF, give_up)
     signal.setitimer(signal.ITIMER_PROF, seconds)
     try:

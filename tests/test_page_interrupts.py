@@ -1,6 +1,7 @@
 """One interrupt stops a panel or the explorer, says so, and leaves nothing partial and no thread at work."""
 
 import signal
+import sys
 import threading
 from contextlib import contextmanager
 from functools import cache
@@ -156,6 +157,7 @@ async def no_thread_works():
 """
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there, an interrupt does not wake a kernel that sleeps")
 def test_the_stop_button_of_a_real_kernel():
     kernel = Kernel()
     try:
