@@ -255,14 +255,15 @@ def set_up(extra: str) -> None:
     say(f"Installing into {VENV}. The first time, this takes a few minutes.")
     started = VENV / "bacap-installing.txt"
     repair = ["--force-reinstall"] if started.exists() else []  # a package may be half written
-    STAMP.unlink(missing_ok=True)
+    if STAMP.exists():
+        STAMP.unlink()
     started.touch()
     target = f".[{extra}]" if extra else "."
     pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--quiet", "--prefer-binary"]
-    subprocess.run([*pip, *repair, "--editable", target], cwd=ROOT, stdout=sys.stderr, check=True)
+    subprocess.run([*pip, *repair, "--editable", target], cwd=str(ROOT), stdout=sys.stderr, check=True)
     repair_path_file()
     started.unlink()
-    subprocess.run([str(PYTHON), "-c", COMPILE], cwd=ROOT, stdout=sys.stderr, check=True)
+    subprocess.run([str(PYTHON), "-c", COMPILE], cwd=str(ROOT), stdout=sys.stderr, check=True)
     STAMP.write_text(" ".join([mark, extra, *(done[1:] if mark in done else [])]), encoding="ascii")
 
 

@@ -110,6 +110,31 @@ def test_an_old_python_finds_a_supported_one_or_says_what_to_install(old, tmp_pa
         assert search().stdout.strip() == command
 
 
+WHOLE_SET_UP = """
+import run, subprocess
+
+def start(command, **options):
+    assert all(type(word) is str for word in [*command, options.get("cwd", "")])  # as Python 3.6 needs on Windows
+    if "venv" in command:
+        run.PYTHON.parent.mkdir(parents=True)
+        run.PYTHON.touch()
+    return subprocess.CompletedProcess(command, int("--version" in command and not run.PYTHON.exists()))
+
+subprocess.run = start
+run.os.execv = lambda _, line: exit(line[-1])
+run.set_up("")
+run.main(["course", "started"])
+"""
+
+
+@old_pythons()
+def test_an_old_python_gets_through_the_whole_set_up(old, tmp_path):
+    """Every step of run.py itself, with a recorder in place of the programs that it starts."""
+    env = {**os.environ, "BACAP_VENV": str(tmp_path / "env")}
+    done = subprocess.run([old, "-Bc", WHOLE_SET_UP], cwd=ROOT, env=env, capture_output=True, text=True)
+    assert done.stderr.count("Installing") == 2 and done.stderr.endswith("\nstarted\n"), done.stderr
+
+
 def test_on_windows_the_launcher_is_asked(monkeypatch):
     monkeypatch.setattr(run.sys, "platform", "win32")
     monkeypatch.setattr(run, "works", lambda *command: command[:2] == ("py", "-3.12"))
@@ -205,7 +230,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
 
     code = "import pathlib, bacap_edu.launch as m; m.lay_out(pathlib.Path('course')); print(m.__file__)"
     assert Path(python("-c", code).strip()).is_relative_to(site.resolve())
-    assert len(list((tmp_path / "course/notebooks").iterdir())) == 16
+    assert set(os.listdir(tmp_path / "course/notebooks")) == {p.name for p in ROOT.glob("notebooks/*.ipynb")}
     assert (tmp_path / "course/data/pictures/port.svg").exists()
     assert (site / "bacap_edu/cli/lab_settings/overrides.json").exists()
     answer = json.loads(python("-m", "bacap_edu", "solve", "validation", "--method", "fcfs", "--json"))
