@@ -212,7 +212,7 @@ def test_an_autograded_notebook_that_was_edited_or_left_half_done_is_run_again(r
     for spoil in lambda nb: nb.cells[2].outputs.clear(), lambda nb: nb.metadata.bacap_edu.update(result=""):
         notebook = nbformat.read(path, 4)
         spoil(notebook)
-        path.unlink()
+        path.chmod(0o644)  # nbgrader made it read-only
         nbformat.write(notebook, path)
         assert marked(root)["total"] == "2" and nbformat.read(path, 4) != notebook
 
@@ -276,7 +276,7 @@ def test_a_gradebook_of_an_earlier_release_keeps_only_the_decisions_that_still_a
     path = root / "autograded/s1/own/own.ipynb"
     notebook = nbformat.reads(path.read_text().replace("x<y", "x< y"), 4)
     notebook.metadata.bacap_edu = {"version": 1, "of": "0" * 64, "notes": [], "doubts": []}
-    path.unlink()
+    path.chmod(0o644)  # nbgrader made it read-only
     nbformat.write(notebook, path)
     submit(root, RIGHT, why="x<y")
     assert "cell first: your mark of 1/3 was set aside" in marked(root)["notes"]

@@ -208,7 +208,7 @@ def test_only_an_intel_mac_is_held_to_the_last_releases_with_wheels_for_it(syste
 def test_binder_can_read_the_python_of_the_conda_environment():
     python, *_, pip = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
     assert re.fullmatch(r"python=3\.\d+", python) and python[7:] in set(run.VERSIONS) - {"3.14"}
-    assert "-e ." in pip["pip"]  # by this spelling, Binder knows that it must first copy the whole folder
+    assert "-e ." in pip["pip"]  # so Binder copies the whole folder before it installs
 
 
 def test_binder_starts_with_the_processor_for_which_it_compiled():

@@ -58,11 +58,12 @@ def test_a_damaged_cache_is_rebuilt(cached, ending, damage):
     assert run_kernel(cached, NUMBA_CACHE_DIR=str(cached)) == ""
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there, no variable can hide the user's cache from Numba")
 def test_with_nowhere_to_write_a_kernel_runs_uncached(tmp_path):
     """Root may write anywhere, so a file stands where each folder would have to be."""
     for path in tmp_path / "__pycache__", tmp_path / "home":
         path.touch()
-    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"], str(tmp_path / "home"))
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(tmp_path / "home"))
     assert "set NUMBA_CACHE_DIR" in run_kernel(tmp_path, **homes)
 
 
