@@ -475,5 +475,5 @@ class Explorer:
 
 
 def _has_event_loop() -> bool:
-    """Whether an event loop answers the widgets on this thread, and can update them later. Colab would not show that."""
+    """Whether an event loop answers the widgets on this thread, and can update them later. On Colab it cannot."""
     return not (stills_wanted() or in_colab()) and running_loop() is not None
