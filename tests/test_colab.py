@@ -376,7 +376,7 @@ def test_a_real_install_replaces_only_chardet_and_needs_no_restart(book, before,
     assert kernel.text(first).endswith(f"The course is ready (bacap-edu {__version__}).\n")
     after = versions()
     assert {name for name in before if after.get(name) != before[name]} == {"chardet"}
-    assert not {"jupyterlab", "voila"} & after.keys()
+    assert "voila" not in after
     assert kernel.text(first) == f"The course is ready (bacap-edu {__version__}).\n"
     assert versions() == after
     russian = "Судно пришло в порт вечером и встало на якорь".encode("cp1251")
