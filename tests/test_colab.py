@@ -164,7 +164,9 @@ def test_a_notebook_needs_no_other_file_and_has_the_lessons_code(book, lesson):
     assert notebook["cells"][0]["metadata"]["cellView"] == "form"
     assert first.endswith(f"('{book.url}/colab', '{WHEEL}')")
     assert [type(statement) for statement in ast.parse(first).body] == [ast.FunctionDef, ast.Expr]
-    own_code = [source.replace(".jslink(", ".link(") for source in code_cells(lesson)]
+    own_code = code_cells(lesson)
+    for old, new in colab.RECODED.items():
+        own_code = [source.replace(old, new) for source in own_code]
     assert [source.replace("# @title ", "# ") for source in code] == own_code
     folded = [cell for cell in notebook["cells"][1:] if cell["metadata"].get("cellView") == "form"]
     assert len(folded) == len(code_cells(lesson, "hide-input"))
@@ -345,6 +347,18 @@ def test_on_colab_a_chart_is_html_with_its_tooltips(monkeypatch):
     )
 
 
+def test_on_colab_the_controls_stand_the_rounding_errors_of_its_sliders(monkeypatch):
+    from bacap_edu.explorer.sliders import Sliders
+    from bacap_edu.views import Panel, slider, steps
+
+    monkeypatch.setitem(sys.modules, "google.colab", SimpleNamespace())
+    panel = Panel(lambda n, k: repr(n * k), n=slider("N", 0, 12, 4), k=steps("K", [1, 10]))
+    panel.controls["n"].set_state({"value": 6.999999999999999})
+    assert panel.parts == "7"
+    controls = [panel.controls["k"], *Sliders(print).sliders.values()]
+    assert {type(control).__name__ for control in controls} == {"Dropdown"}
+
+
 ASKED = os.environ.get("BACAP_COLAB", "")
 CHOSEN = range(len(LESSONS)) if ASKED == "all" else [int(number) for number in ASKED.split(",") if number]
 under_colabs_versions = pytest.mark.skipif(
@@ -446,6 +460,9 @@ def test_a_lesson_runs_and_its_panels_move_and_its_solutions_pass(book, kernel, 
     outputs = [output for source in code_cells(path) for output in kernel.run(source)]
     warnings = [output["stderr"] for output in outputs if "stderr" in output]
     assert all(words.startswith("Compiling the search") for words in warnings if words.strip()), warnings
+    assert not {"SelectionSliderView", "IntSliderView"} & {
+        state["_view_name"] for state in kernel.widgets.values()
+    }
     assert all("<svg" in output["text/html"] for output in outputs if output.get("text/plain") == "<chart>")
 
     panels = [output[VIEW]["model_id"] for output in outputs if output.get("text/plain") == "(controls)"]

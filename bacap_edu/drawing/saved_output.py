@@ -11,7 +11,7 @@ from typing import Any
 
 from IPython.display import display
 
-from .screen import in_colab
+from .colab import in_colab
 
 HOW_TO_REVIVE = "To use the controls, run the cells down to this one, or choose Run > Run All Cells."
 # A notebook that is not trusted loses this style. It shows no widget either, so the picture is rightly visible there.

@@ -1,7 +1,6 @@
 """The widget that shows a panel's picture, or the explorer's page."""
 
 import os
-import sys
 from collections.abc import Callable
 from html import escape
 from typing import Any, TypeVar
@@ -22,11 +21,6 @@ T = TypeVar("T")
 def stills_wanted() -> bool:
     """Whether widgets should show only their first picture, as a stored notebook needs. BACAP_STILLS asks for that."""
     return bool(os.environ.get("BACAP_STILLS"))
-
-
-def in_colab() -> bool:
-    """Whether this is a kernel of Google Colab, whose front end is not JupyterLab."""
-    return "google.colab" in sys.modules
 
 
 class Screen(anywidget.AnyWidget):

@@ -21,10 +21,11 @@ from ..analysis.outcome import REPLANNED, Outcome
 from ..analysis.saving_wording import Saving
 from ..analysis.savings import as_asked
 from ..disk import PathLike
+from ..drawing.colab import in_colab
 from ..drawing.html import to_html
 from ..drawing.interrupts import run_whole, running_loop
 from ..drawing.saved_output import HOW_TO_REVIVE, show_live
-from ..drawing.screen import Screen, in_colab, stills_wanted
+from ..drawing.screen import Screen, stills_wanted
 from ..files.scenario import Scenario
 from ..files.settings import Settings
 from ..files.sources import make_reading

@@ -7,6 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from ..analysis.ranges import own_value, stops
+from ..drawing.colab import list_slider
 from ..files.scenario import Scenario
 from ..files.settings import ASSUMPTIONS, MEASURES, NUMBERS, PRICES, SWITCHES, Settings, title, value_in_words
 from ..port.instance import Instance
@@ -31,7 +32,7 @@ class Sliders:
         self._ask, self._watcher = ask, Watcher()
         self.sliders = {}
         for field in NUMBERS:  # a slider reports only when it is let go, so that a drag costs one plan
-            slider = widgets.SelectionSlider(options=[("", UNCHANGED)], continuous_update=False)
+            slider = list_slider(options=[("", UNCHANGED)], continuous_update=False)
             self.sliders[field] = slider.add_class("bacap-slider").add_class(f"bacap-{field}")
             self._watcher.watch([slider], partial(self._on_slider, field))
         self.switches = {

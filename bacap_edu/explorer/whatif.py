@@ -8,6 +8,7 @@ import ipywidgets as widgets
 
 from ..analysis.outcome import NOT_A_PLAN, Outcome
 from ..analysis.saving_wording import Saving
+from ..drawing.colab import list_slider
 from ..files.scenario import Scenario
 from ..port.bookings import Closure
 from ..port.events import Events
@@ -34,7 +35,7 @@ class WhatIf:
         self.events = Events()  # of the scenario on show
         style = {"description_width": "initial"}
         self.controls = {
-            "late_h": widgets.SelectionSlider(
+            "late_h": list_slider(
                 description="Ships are late by",
                 options=[("none", 0)],
                 continuous_update=False,

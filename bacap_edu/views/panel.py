@@ -6,6 +6,7 @@ from typing import Any
 import ipywidgets as widgets
 from altair.utils.schemapi import debug_mode
 
+from ..drawing.colab import list_slider, whole_slider
 from ..drawing.saved_output import HOW_TO_REVIVE, show_live
 from ..drawing.screen import Screen, stills_wanted
 from .render import show_still
@@ -34,7 +35,7 @@ def slider(label: str, low: float, high: float, value: float, step: float = 1) -
     """
     numbers = {"min": low, "max": high, "value": value, "step": step}
     if all(isinstance(number, int) for number in numbers.values()):
-        return widgets.IntSlider(description=label, **numbers, **CONTROL_WIDTHS)
+        return whole_slider(description=label, **numbers, **CONTROL_WIDTHS)
     _, _, decimals = f"{step:g}".partition(".")
     return widgets.FloatSlider(
         description=label, readout_format=f".{len(decimals)}f", **numbers, **CONTROL_WIDTHS
@@ -56,9 +57,10 @@ def steps(label: str, options: Sequence[Any], value: Any = None) -> Any:
     Returns
     -------
     ipywidgets.SelectionSlider
+        On Google Colab, a drop-down list.
     """
     start = options[0] if value is None else value
-    return widgets.SelectionSlider(description=label, options=options, value=start, **CONTROL_WIDTHS)
+    return list_slider(description=label, options=options, value=start, **CONTROL_WIDTHS)
 
 
 def choose(label: str, options: Sequence[Any], value: Any = None) -> Any:

@@ -11,9 +11,9 @@ import pandas as pd
 import vl_convert
 from IPython.display import HTML, display
 
+from ..drawing.colab import in_colab
 from ..drawing.html import fit_to_page, to_html
 from ..drawing.plot import Picture
-from ..drawing.screen import in_colab
 from ..port import tables
 from .charts import PLAN_TOOLTIP
 

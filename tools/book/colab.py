@@ -16,7 +16,7 @@ from .first_cell import install_the_course
 
 ROOT = Path(__file__).resolve().parents[2]
 LESSONS = ROOT / "notebooks"
-# What the lessons say or do for JupyterLab, and what is right for Colab. A test checks that each is still in a lesson.
+# What the lessons say for JupyterLab, and what is right for Colab. A test checks that each is still in a lesson.
 REWORDED = {
     "Run > Run All Cells": "Runtime > Run all",
     "While a code cell is running, you see `[*]` on its left.": (
@@ -31,10 +31,13 @@ REWORDED = {
     "click on its first line": "click on **Show code**",
     "Jupyter's stop button": "the stop button",
     " To give it more room in JupyterLab, press Ctrl+B (Cmd+B on a Mac), which hides the file browser.": (
-        " On Colab, each change takes a few seconds, because the page waits for its final figures."
+        " On Colab, its sliders are drop-down lists, and a change can take several seconds."
     ),
     " To keep the page beside a lesson, drag its tab to the right side of the window.": "",
-    "ipywidgets.jslink(": "ipywidgets.link(",  # Colab does not link widgets in the browser
+}
+RECODED = {
+    "ipywidgets.jslink(": "ipywidgets.dlink(",  # Colab does not link widgets in the browser
+    "cp.Variable(boolean=True)": "cp.Variable(1, boolean=True)",  # its CVXPY 1.6.7 can fail on a binary scalar
 }
 LINK = re.compile(r"(!?)\[([^\[\]]*)\]\((?!\w+:)([^()\s]+)\)")  # to a file or a heading, and not to a website
 DOCS_PAGE = re.compile(r"(?<!\[)`docs/([\w-]+)\.md`")
@@ -111,6 +114,7 @@ def _first_cell(url: str | None, wheel_name: str) -> Cell:
     source = (
         "# Run this cell first. It installs the course.\n"
         f"# @markdown It takes under a minute. Run it again whenever you come back to this lesson.{help_page}\n"
+        "# @markdown To move a slider, drag its handle. On Colab, some sliders are drop-down lists.\n"
         f"{inspect.getsource(install_the_course)}\n\n"
         f"{name}({url and f'{url}/colab'!r}, {wheel_name!r})"
     )
@@ -119,7 +123,7 @@ def _first_cell(url: str | None, wheel_name: str) -> Cell:
 
 def _cell(cell: Cell, all_cells: list[Cell], url: str | None) -> Cell:
     source = "".join(cell["source"])
-    for old, new in REWORDED.items():
+    for old, new in (RECODED if cell["cell_type"] == "code" else REWORDED).items():
         source = source.replace(old, new)
     if cell["cell_type"] == "code":
         return _code_cell(cell["id"], source, is_folded="hide-input" in cell["metadata"].get("tags", ()))
