@@ -51,6 +51,10 @@ def reset_environment(requirements):
     record = FOLDER / "at-first.json"
     if record.exists() and (added := versions().keys() - json.loads(record.read_text()).keys()):
         pip("uninstall", *added)
+    for compiled in list(
+        FOLDER.glob("[Ll]ib/**/site-packages/bacap_edu")
+    ):  # Numba's cache, which pip leaves behind
+        shutil.rmtree(compiled)
     pip("install", "--requirement", requirements)
     record.write_text(json.dumps(versions()))
 

@@ -247,21 +247,17 @@ class Machine:
             patch.setattr(metadata, "distribution", self.distribution)
             patch.setattr(metadata, "distributions", self.distributions)
             patch.setattr(subprocess, "run", self.pip)
-            self.modules = dict.fromkeys(imported)
-            others = {
-                name: module for name, module in sys.modules.items() if name.split(".")[0] not in OF_THE_KIT
-            }
-            patch.setattr(sys, "modules", others | self.modules)
+            for name in list(sys.modules):
+                if name in ("bacap_edu", "deap", "scipy") or name.startswith("chardet"):
+                    patch.delitem(sys.modules, name)
+            for name in imported:
+                patch.setitem(sys.modules, name, SimpleNamespace())
             try:
                 install_the_course(url, wheel)
             except Exception as error:
                 return error._render_traceback_()[0]
-            finally:
-                self.modules = sys.modules
+            self.modules = set(sys.modules)
         return self.installs
-
-
-OF_THE_KIT = {"bacap_edu", "chardet", "deap", "scipy"}
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ STYLE = """<style>
 .bacap-page .bacap-slider { flex-wrap: wrap; width: 252px; height: 46px; margin: 0 2px; overflow: visible; }
 .bacap-page .bacap-slider .widget-label { width: 100%; text-align: left; margin: 0;
                                           height: 18px; line-height: 20px; }
+.bacap-page .bacap-slider select { height: 24px; margin-top: 2px; padding-block: 0; }
 .bacap-page .bacap-slider .slider-container { flex: 1 1 100px; }
 .bacap-page .bacap-slider .widget-readout { flex: 0 0 112px; max-width: none; font-weight: bold; }
 .bacap-page button.bacap-fold { background: none; box-shadow: none; color: #0b5f94; text-align: left; padding: 0 2px; }

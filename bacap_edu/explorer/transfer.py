@@ -18,7 +18,7 @@ class Upload(anywidget.AnyWidget):
     _esm = """
     export default { render({ model, el }) {
       const input = el.appendChild(document.createElement("input"));
-      Object.assign(input, { type: "file", hidden: true });
+      Object.assign(input, { type: "file", style: "display: none" });
       const button = el.appendChild(document.createElement("button"));
       button.className = "jupyter-widgets jupyter-button";
       button.textContent = input.title = model.get("label");
