@@ -16,11 +16,12 @@ def in_colab() -> bool:
     return "google.colab" in sys.modules
 
 
-def list_slider(continuous_update: bool = True, **arguments: Any) -> Any:
+def list_slider(**arguments: Any) -> Any:
     """A SelectionSlider or, on Colab, a drop-down list."""
     if in_colab():
+        arguments.pop("continuous_update", None)
         return widgets.Dropdown(**arguments)
-    return widgets.SelectionSlider(continuous_update=continuous_update, **arguments)
+    return widgets.SelectionSlider(**arguments)
 
 
 def whole_slider(**arguments: Any) -> Any:
