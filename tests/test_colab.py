@@ -216,13 +216,15 @@ class Machine:
         self.requirements = tomllib.loads((colab.ROOT / "pyproject.toml").read_text())["project"][
             "dependencies"
         ]
-        self.versions = dict(re.match(r"([\w-]+)>=([^,]+)", line).groups() for line in self.requirements)
+        lower_bounds = (re.match(r"([\w-]+)>=([^,]+)", line) for line in self.requirements)
+        self.versions = dict(bound.groups() for bound in lower_bounds if bound)
         self.origin, self.installs, self.constraints, self.pip_error = None, [], "", ""
 
     def distribution(self, name):
         if self.origin is None:
             raise metadata.PackageNotFoundError(name)
-        requires = [*self.requirements, "nbgrader>=0.9; extra == 'teach'"]
+        requires = [line for line in self.requirements if "darwin" not in line]  # Colab is not a Mac
+        requires += ["absent<1; sys_platform == 'another'", "nbgrader>=0.9; extra == 'teach'"]
         return SimpleNamespace(read_text=lambda _: self.origin, requires=requires, version=__version__)
 
     def distributions(self):

@@ -147,7 +147,7 @@ CASES = [
         ("--column eta=Redillä --column berthed=ATB",),
     ),
     Case("If these are types of ship", stays("name,loa,eta,etd,Segment", "Container", "Tanker")),
-    Case("Trade has", stays("name,loa,eta,etd,Trade", "Container", "Container feeder", "Tanker")),
+    Case("Trade has", stays("name,loa,eta,etd,Trade", "North", "South", "Ro-Ro")),
     Case("Ship type code has", stays("name,loa,eta,etd,Ship type code", "70", "70", "80")),
     Case("Port has Northwick", stays("name,loa,eta,etd,Port", "Northwick", "Southwick")),
     Case(

@@ -37,7 +37,6 @@ REWORDED = {
 }
 RECODED = {
     "ipywidgets.jslink(": "ipywidgets.dlink(",  # Colab does not link widgets in the browser
-    "cp.Variable(boolean=True)": "cp.Variable(1, boolean=True)",  # its CVXPY 1.6.7 can fail on a binary scalar
 }
 LINK = re.compile(r"(!?)\[([^\[\]]*)\]\((?!\w+:)([^()\s]+)\)")  # to a file or a heading, and not to a website
 DOCS_PAGE = re.compile(r"(?<!\[)`docs/([\w-]+)\.md`")

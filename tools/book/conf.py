@@ -13,7 +13,6 @@ extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_co
 templates_path = ["templates"]
 
 html_theme = "furo"
-html_theme_options = {"top_of_page_buttons": []}
 html_static_path = ["static"]
 html_css_files = ["panels.css", "book.css"]
 html_js_files = [("book.js", {"defer": "defer"})]
