@@ -123,7 +123,7 @@ def test_slides_have_the_aims_models_figures_and_summary_and_nothing_that_is_fol
     cells = [
         new_markdown_cell("# 1. Title\n\nChat.\n\n**Aims.** You can\n\n- sail.\n\n**Time.** Long."),
         new_markdown_cell(
-            "## Model\n\nChat.\n\n**Sets**\n\n| $V$ |\n|---|\n\nThe cost is\n\n$$x+y$$\n\nChat."
+            "## Model\n\nChat.\n\n**Sets**\n\n| $V$ |\n|---|\n\nA cell has Chat. The cost is\n\n$$x+y$$\n\nChat."
         ),
         new_markdown_cell("**Predict:** which?"),
         new_code_cell("draw()", outputs=[chart]),

@@ -152,7 +152,7 @@ def test_each_lesson_has_all_its_panels_and_hints_and_its_slides(book):
         page, cells = soup(book / "notebooks" / f"{path.stem}.html"), "\n".join(code_cells(path))
         assert len(page.select(".panel")) == len(MAKES_PANEL.findall(cells)) > 0, path.name
         asked = re.findall(r"^exercises\.(\w+)\.check", cells, re.M)
-        hints = [hint for name in asked for hint in exercises_of(number)[name]._hints]
+        hints = [hint.replace("`", "") for name in asked for hint in exercises_of(number)[name]._hints]
         folded = page.select("details.hint:not([open]) p")
         assert [squeezed(hint.text) for hint in folded] == list(map(squeezed, hints)) != []
         assert "$$" not in page.select_one("article").text
@@ -241,3 +241,11 @@ def test_slides_fit_turn_and_keep_their_panels(page, url):
             panels += "Cost: 7,400" not in move(slide.locator(".panel"), {"Quay length (m)": "900"})
             page.evaluate("document.activeElement.blur()")
     assert panels == 1 and page.locator("section.present h2").text_content() == "Summary"
+
+
+def test_printed_slides_have_one_page_each_so_that_no_chart_loses_its_clipping(page, url):
+    page.goto(f"{url}/slides/{LESSONS[3].stem}.html?print-pdf")
+    page.locator(".pdf-page").first.wait_for()
+    ids = page.locator("clipPath").evaluate_all("paths => paths.map(path => path.id)")
+    assert len(set(ids)) == len(ids) > 0
+    assert page.locator(".pdf-page").count() == page.locator(".slide").count()

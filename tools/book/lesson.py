@@ -15,6 +15,7 @@ from nbformat.v4 import new_markdown_cell, new_output
 from bacap_edu.views.render import _spec_html
 
 from . import BookError, panels
+from .colab import DOCS_PAGE
 from .frames import Frames
 from .pictures import described
 
@@ -24,7 +25,8 @@ ONLY_FOR_JUPYTER = re.compile(r"\n+(\[Back to the top\]|Run each cell with \*\*S
 HOW_TO_USE = """
 <div class="how-to-use">
 
-On this page you can read the lesson and move its sliders. To run the code and check your answers, \
+Here you can read the lesson and move its sliders. <span class="on-phone">Tap a chart to enlarge it.</span> \
+Where the text tells you to run a cell, it describes Jupyter. To run the code and check your answers, \
 [install the course](../docs/installing.md), or <a href="../colab/{name}.ipynb" download>download this lesson</a> and \
 [open it in Colab](../docs/colab.md). For teachers, there are [slides](../slides/{name}.md).
 
@@ -47,6 +49,7 @@ def for_the_book(path: Path, frames: dict[int, Frames], site: Path) -> Any:
     for n, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":
             cell.source = ONLY_FOR_JUPYTER.sub("", cell.source)
+            cell.source = DOCS_PAGE.sub(r"[\g<0>](../docs/\1.md)", cell.source)
         elif check := CHECK.search(cell.source):
             exercise = getattr(import_module(f"bacap_edu.exercises.lesson{int(number)}"), check[1])
             notebook.cells[n] = new_markdown_cell(_folded(exercise._hints), id=cell.id)
@@ -81,8 +84,10 @@ def _html_output(html: str) -> Any:
 
 
 def _folded(hints: list[str]) -> str:
-    return "\n".join(
-        f'<details class="hint mathjax_ignore"><summary>Hint {n}</summary>'
-        f"<p>{escape(hint).replace(chr(10), '<br>')}</p></details>"
-        for n, hint in enumerate(hints, 1)
-    )
+    folds = []
+    for n, hint in enumerate(hints, 1):
+        words = re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(hint)).replace("\n", "<br>")
+        folds.append(
+            f'<details class="hint mathjax_ignore"><summary>Hint {n}</summary><p>{words}</p></details>'
+        )
+    return "\n".join(folds)

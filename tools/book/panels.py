@@ -30,9 +30,9 @@ def write(frames: Frames, name: str, site: Path) -> str:
     note = frames.note or _limits(frames.controls)
     small_print = f'<p class="limits">{escape(note)}</p>' if note else ""
     return (
-        f'<div class="panel mathjax_ignore" data-name="{name}" data-frames="{order}">'
+        f'<div class="panel mathjax_ignore" data-name="{name}" data-frames="{order}">{small_print}'
         f'<form class="sliders" autocomplete="off">{controls}{play}</form>'
-        f'<div class="screen" aria-live="polite">{pictures[first]}</div>{small_print}</div>'
+        f'<div class="screen">{pictures[first]}</div><div class="status" role="status"></div></div>'
     )
 
 

@@ -11,7 +11,7 @@ TITLE = re.compile(r"(?:Title|Subtitle) text '(.*)'")
 AXIS = re.compile(r"([XY])-axis(?: titled '(.*)')? for an? \w+ scale with (?:values |\d+ values?: )(.*)")
 LEGEND = re.compile(r"\w+ legend .*?with (?:values |\d+ values?: )(.*)")
 MARKS = {"line": "lines", "symbol": "points", "rect": "rectangles", "area": "a band"}
-MOST_MARKS_READ = 20  # vessels, bars and points are read out if there are no more than this
+MOST_MARKS_READ = 30  # vessels, bars and points are read out if there are no more than this
 MOST_WORDS = 60
 
 
@@ -46,8 +46,19 @@ def in_words(svg: str) -> str:
     sentences += [f"Legend: {legend[1]}" for label in labels if (legend := LEGEND.fullmatch(label))]
     marks = [label for label in labels if not any(part.fullmatch(label) for part in (TITLE, AXIS, LEGEND))]
     if len(marks) <= MOST_MARKS_READ:
-        sentences += [re.sub(r"(?<=\.\d\d)\d+|; series: $", "", mark) for mark in marks]
+        sentences += dict.fromkeys(map(_tidied, marks))
     return ". ".join(sentence.removesuffix(".") for sentence in sentences) + "."
+
+
+def _tidied(mark: str) -> str:
+    """Vega's list of a mark's fields, with rounded numbers, and without those that are empty or repeat a word."""
+    kept: list[str] = []
+    for field in re.sub(r"(?<=\.\d\d)\d+", "", mark).split("; "):
+        name, _, value = field.partition(": ")
+        is_repeated = value[:1].isalpha() and any(earlier.endswith(f": {value}") for earlier in kept)
+        if not (field.endswith(": ") or is_repeated or name in ("x2", "y2")):
+            kept.append(field)
+    return "; ".join(kept)
 
 
 def _words_in(svg: str) -> str:

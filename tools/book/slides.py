@@ -15,6 +15,10 @@ PART_OF_A_MODEL = re.compile(r"\*\*(Sets|Parameters|Decision variables|Objective
 END_OF_SENTENCE = re.compile(r"(?<=[.?!)])(?<!\b[A-Z]\.)\s+(?=[A-Z])|(?<=[.?!]\*\*)\s+(?=[A-Z])")
 TERM = re.compile(r"\*\*[^*]+\*\*")
 LEFT_OUT = ("Exercise", "How to use", "Further reading")  # the sections that begin so
+SENTENCE_ABOUT_CELLS = re.compile(r"(?:(?<=[.?] )|^)[A-Z][^.?|\n]*\bcells?\b[^.?|\n]*[.?:] ?", re.MULTILINE)
+ABOUT_THE_SCREEN = re.compile(
+    r"\b[Pp]ress \*\*|\bThe text has\b|\bcolumns?\b.*`|\bdashed lines\b"
+)  # no slide shows that
 LINES = 12  # of text on a slide
 LINE_CHARACTERS = 85
 SHORT_PARAGRAPH = 450  # characters. Of a longer one, only the last two sentences introduce a formula
@@ -33,9 +37,9 @@ class Deck:
     def __init__(self) -> None:
         self.slides: list[Slide] = []
 
-    def add(self, title: str, block: str, lines: float) -> None:
+    def add(self, title: str, block: str, lines: float, goes_on: bool = False) -> None:
         last = self.slides[-1] if self.slides else None
-        if last is None or last.title != title or last.lines + lines > LINES:
+        if last is None or last.title != title or last.lines + lines > LINES * (1.4 if goes_on else 1):
             self.slides.append(last := Slide(title))
         last.blocks.append(block)
         last.lines += lines
@@ -86,7 +90,10 @@ def _add_section(deck: Deck, heading: str, text: str, is_new: bool) -> None:
     if is_new and not parts:
         parts = [block for block in blocks if TERM.search(block) and not block.startswith(("|", "**"))][:2]
     for part in parts:
-        deck.add(heading, part, _lines(part))
+        part = SENTENCE_ABOUT_CELLS.sub("", part).strip()
+        if part and not ABOUT_THE_SCREEN.search(part):
+            goes_on = part.startswith("$$")  # a formula without words stays with the one before it
+            deck.add(heading, part, _lines(part), goes_on)
 
 
 def _parts_of_models(blocks: list[str]) -> Iterator[str]:
@@ -102,7 +109,12 @@ def _parts_of_models(blocks: list[str]) -> Iterator[str]:
             words, in_model = "", False
         elif in_model:
             words += f"\n\n{block}"
-        elif block.startswith(("|", "- ", "![")):
+        elif block.startswith("|") and "-|\n| **" in block:  # a table of terms
+            yield block
+            words = ""
+        elif block.startswith("- "):
+            words += f"\n\n{block}"
+        elif block.startswith(("|", "![")):
             words = ""
         else:
             is_short = len(block) <= SHORT_PARAGRAPH

@@ -45,6 +45,10 @@
       if (move !== moves) return; // a later move has overtaken this one
       screen.innerHTML = html;
       screen.setAttribute("aria-busy", false);
+      // A screen reader hears the result, and not the whole text alternative.
+      const result = screen.querySelector("p")?.textContent;
+      const title = screen.querySelector("svg")?.getAttribute("aria-label").split(/\. (?=Horizontal|Vertical)/)[0];
+      panel.querySelector(".status").textContent = result ?? title;
       panel.dispatchEvent(new Event("drawn", { bubbles: true }));
     }
 
@@ -83,6 +87,11 @@
   if (location.protocol === "file:" && typeof DOCUMENTATION_OPTIONS === "object") {
     DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
   }
+  // Sphinx lets a site split queries. The M of "big-M" would match nearly every page.
+  window.splitQuery = (query) => query.split(/[^\p{L}\p{N}_]+/u).filter((word) => word.length > 1);
+  // The theme and MyST-NB give these a label that hides their text, and a heading with no level.
+  document.querySelectorAll("summary[aria-label]").forEach((fold) => fold.removeAttribute("aria-label"));
+  document.querySelectorAll('p[role="heading"]').forEach((caption) => caption.setAttribute("aria-level", 2));
   // On a phone, a tap shows a chart at its full size.
   document.addEventListener("click", (event) => {
     const chart = event.target.closest(".chart");

@@ -17,11 +17,14 @@
     await document.fonts.ready;
     document.querySelectorAll(".slide").forEach(fit);
     document.addEventListener("drawn", (event) => fit(event.target.closest(".slide")));
-    // A slider keeps the arrow keys while it has the focus. After the mouse has moved it, they turn the slides again.
+    // A slider keeps the arrow keys while it has the focus. The mouse, Esc or the space bar gives them back.
     document.addEventListener("pointerup", (event) => event.target.matches("input") && event.target.blur());
+    document.addEventListener("keydown", (event) => {
+      if (["Escape", " ", "PageDown"].includes(event.key) && event.target.matches("input")) event.target.blur();
+    }, true);
     await Reveal.initialize({
       ...SIZE, center: false, hash: true, slideNumber: "c/t", transition: "none", pdfMaxPagesPerSlide: 1,
-      scrollActivationWidth: null,
+      pdfSeparateFragments: false, scrollActivationWidth: null,
     });
     document.body.classList.add("ready");
   });
