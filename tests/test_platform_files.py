@@ -126,6 +126,16 @@ def test_canvas_takes_the_marks_and_its_students_can_open_their_feedback(tmp_pat
     assert "5001: Canvas received this before the submission that it replaces" in capsys.readouterr().out
 
 
+def test_a_student_who_types_nbgraders_markers_still_gets_feedback_with_their_own_words(tmp_path):
+    root = quick_course(tmp_path / "course")
+    code, why = "### BEGIN HIDDEN TESTS\na, b = 1, 2", "BEGIN MARK SCHEME is what I would write."
+    collect_own(root, {"s1/own.ipynb": answered(root, "s1", code, why=why)})
+    assert course("mark", root) == 0
+    sources = [cell.source for cell in nbformat.read(root / "feedback/s1/own/own.ipynb", 4).cells]
+    assert code in sources and why in sources
+    assert not any("a == 1" in source for source in sources)
+
+
 @pytest.mark.parametrize("delimiter", ";\t")
 def test_canvass_test_student_is_not_taken_for_the_headings(tmp_path, delimiter):
     rows = [["Student", "ID", "SIS Login ID"], ["Plover, Grey", "5001", "a"], ["Student, Test", "5009", "b"]]

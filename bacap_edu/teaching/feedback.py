@@ -9,11 +9,11 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
 from nbgrader.converters import GenerateFeedback
-from nbgrader.preprocessors import NbGraderPreprocessor
+from nbgrader.preprocessors import ClearHiddenTests, ClearMarkScheme, NbGraderPreprocessor
 from traitlets import Bool
 
 from ..port.values import InputError
-from .cells import errors_in, has_marks, is_test
+from .cells import cell_id, errors_in, has_marks, is_answer, is_test
 from .folder import Course
 from .nbgrader_calls import convert
 
@@ -39,6 +39,17 @@ def write_feedback(
     except (InputError, OSError) as error:
         return str(error)
     return ""
+
+
+class RemoveHiddenParts(NbGraderPreprocessor):
+    """Removes hidden tests and marking guides. Only the instructor's cells have them: a student's text stays whole."""
+
+    def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
+        for step in ClearHiddenTests(parent=self), ClearMarkScheme(parent=self):
+            for n, cell in enumerate(nb.cells):
+                if cell_id(cell) and not is_answer(cell):
+                    step.preprocess_cell(cell, resources, n)
+        return nb, resources
 
 
 class HideTestCode(NbGraderPreprocessor):

@@ -22,7 +22,7 @@ from ..disk import read_bytes
 from ..port.values import InputError
 from .cells import assigned_names, has_seed, is_answer, is_code, is_setup
 from .decisions import Decisions
-from .feedback import AddFeedbackNotebook, HideTestCode
+from .feedback import AddFeedbackNotebook, HideTestCode, RemoveHiddenParts
 from .fingerprints import assignment_digests, fingerprint, result_digest
 from .folder import Course
 from .formgrader import ShowReasons
@@ -69,8 +69,7 @@ def configure(c: Config, config_file: str, version: int) -> None:
     ]
     c.GenerateFeedback.preprocessors = [
         steps.GetGrades,
-        steps.ClearHiddenTests,
-        steps.ClearMarkScheme,
+        RemoveHiddenParts,
         HideTestCode,
         AddFeedbackNotebook,
         CSSHTMLHeaderPreprocessor,
