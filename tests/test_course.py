@@ -77,7 +77,7 @@ def marked(tmp_path_factory):
     crashing = worked(root, "crashing")
     cell(crashing, "personal").source = "import os\nos._exit(1)"
     cell(crashing, "chain").source += "\n1 / 0"
-    crashing.cells.append(new_code_cell("### BEGIN HIDDEN TESTS"))  # nbgrader's feedback fails on this
+    crashing.cells.append(new_code_cell("### BEGIN HIDDEN TESTS"))  # nbgrader's own steps fail on this
     hand_in(root, "crashing", crashing)
 
     endless = worked(root, "endless")
@@ -102,7 +102,8 @@ def marked(tmp_path_factory):
 
 @pytest.mark.slow
 def test_each_submission_gets_the_mark_that_it_deserves(marked):
-    _, rows = marked
+    root, rows = marked
+    assert (root / "feedback/crashing/fuel/fuel.html").is_file()
     assert {student: (row["automatic"], row["status"]) for student, row in rows.items()} == {
         "correct": ("16", "to read"),
         "partly": ("10", "to read"),
@@ -117,7 +118,7 @@ def test_each_submission_gets_the_mark_that_it_deserves(marked):
         "stranger": ("", "not marked"),
     }
     for student, words in {
-        "crashing": "cell personal ended the kernel; no feedback was written",
+        "crashing": "cell personal ended the kernel",
         "endless": "cell legs was stopped",
         "copied": "has the seed of correct",
         "damaged": "cannot be read",

@@ -136,6 +136,16 @@ def test_a_student_who_types_nbgraders_markers_still_gets_feedback_with_their_ow
     assert not any("a == 1" in source for source in sources)
 
 
+def test_feedback_that_cannot_be_written_is_noted_and_the_mark_is_kept(tmp_path):
+    root = quick_course(tmp_path / "course")
+    add_setting(root, 'c.ClearHiddenTests.end_test_delimeter = "a marker that no test has"')
+    collect_own(root, {"s1/own.ipynb": answered(root, "s1")})
+    course("mark", root)
+    row = marks(root)["s1"]
+    assert row["automatic"] == "5" and "no feedback was written" in row["notes"]
+    assert not list(root.glob("feedback/s1/own/*"))
+
+
 @pytest.mark.parametrize("delimiter", ";\t")
 def test_canvass_test_student_is_not_taken_for_the_headings(tmp_path, delimiter):
     rows = [["Student", "ID", "SIS Login ID"], ["Plover, Grey", "5001", "a"], ["Student, Test", "5009", "b"]]
