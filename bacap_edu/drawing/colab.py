@@ -24,7 +24,7 @@ def list_slider(**arguments: Any) -> Any:
     return widgets.SelectionSlider(**arguments)
 
 
-def whole_slider(**arguments: Any) -> Any:
+def integer_slider(**arguments: Any) -> Any:
     """An IntSlider."""
     return (_RoundingSlider if in_colab() else widgets.IntSlider)(**arguments)
 

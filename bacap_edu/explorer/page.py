@@ -317,7 +317,7 @@ class Explorer:
     def _receive(self, scenario: Scenario, is_new_file: bool) -> list[str]:
         """Take the calls that the loader has read. After a mere correction, the settings and the events stay."""
         with self._lock:
-            self._is_live = _has_event_loop()
+            self._is_live = _can_update_later()
             session, dropped = self.session, list[str]()
             if is_new_file or session is None:
                 scenario = as_asked(scenario)
@@ -337,7 +337,7 @@ class Explorer:
     def _act(self, action: Callable[[Session], Any]) -> Any:
         """Carry out what a control asks for, and draw the page. A failure or an interrupt is said above the tab."""
         with self._lock:
-            self._is_live = _has_event_loop()
+            self._is_live = _can_update_later()
             for name, controls in self._tab_controls.items():
                 set_visible(controls, name == self.tab.value)
             session = self.session
@@ -377,7 +377,7 @@ class Explorer:
 
     def _refine_later(self, seconds: float) -> None:
         loop = running_loop()
-        if self.session and loop and _has_event_loop():
+        if self.session and loop and _can_update_later():
             self._refiner.run(loop, seconds, self.session.jobs(self._curve_fields()))
 
     def _on_news(self, news: News) -> None:
@@ -475,6 +475,6 @@ class Explorer:
         return f'{self.banner.html}<div style="height:44px"></div>{self.screen.html}'
 
 
-def _has_event_loop() -> bool:
+def _can_update_later() -> bool:
     """Whether an event loop answers the widgets on this thread, and can update them later. On Colab it cannot."""
     return not (stills_wanted() or in_colab()) and running_loop() is not None

@@ -6,7 +6,7 @@ from typing import Any
 import ipywidgets as widgets
 from altair.utils.schemapi import debug_mode
 
-from ..drawing.colab import list_slider, whole_slider
+from ..drawing.colab import integer_slider, list_slider
 from ..drawing.saved_output import HOW_TO_REVIVE, show_live
 from ..drawing.screen import Screen, stills_wanted
 from .render import show_still
@@ -35,7 +35,7 @@ def slider(label: str, low: float, high: float, value: float, step: float = 1) -
     """
     numbers = {"min": low, "max": high, "value": value, "step": step}
     if all(isinstance(number, int) for number in numbers.values()):
-        return whole_slider(description=label, **numbers, **CONTROL_WIDTHS)
+        return integer_slider(description=label, **numbers, **CONTROL_WIDTHS)
     _, _, decimals = f"{step:g}".partition(".")
     return widgets.FloatSlider(
         description=label, readout_format=f".{len(decimals)}f", **numbers, **CONTROL_WIDTHS

@@ -70,10 +70,11 @@ to_html.register(pd.DataFrame, tables.html)
 
 @to_html.register(alt.TopLevelMixin)
 def _chart_html(chart: Any) -> str:
-    return _spec_html(chart.to_dict(validate=False))
+    return spec_html(chart.to_dict(validate=False))
 
 
-def _spec_html(spec: Spec) -> str:
+def spec_html(spec: Spec) -> str:
+    """A chart as an SVG element, with tooltips."""
     spec = _styled(spec)
     # The title is a tooltip.
     svg = DESCRIBED_MARK.sub(r'<\1 aria-label="\2"\3><title>\2</title></\1>', _svg(spec))
@@ -129,7 +130,7 @@ def _picture_output(svg: str) -> Output:
 
 def _cell_output(spec: Spec, **_: Any) -> Output:
     if in_colab():  # HTML is sure to be drawn there, and keeps the tooltips
-        return {"text/html": _spec_html(spec), "text/plain": "<chart>"}, {}
+        return {"text/html": spec_html(spec), "text/plain": "<chart>"}, {}
     spec = {
         "background": "white",
         **_styled(spec),

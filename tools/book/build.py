@@ -1,5 +1,6 @@
 """The steps of a build. All is made and checked in a temporary folder, so a failed build changes nothing."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -52,7 +53,7 @@ def _write_notebooks(source: Path, site: Path) -> None:
         if path.name[0].isdigit():
             lessons.append(path.stem)
             pages.write(source, f"slides/{path.stem}.md", slides.slides_of(notebook))
-            notebook = lesson.with_how_to_use(notebook, path.stem)
+            lesson.add_how_to_use(notebook, path.stem)
         pages.write(source, f"notebooks/{path.name}", nbformat.writes(notebook))
     pages.write_list_of_slides(source, lessons)
 
@@ -63,7 +64,7 @@ def _run_sphinx(source: Path, site: Path) -> None:
     line = [sys.executable, "-X", "utf8", "-P", "-m", "sphinx", *options, str(source), str(site)]
     run = subprocess.run(line, capture_output=True, encoding="utf-8", errors="replace")
     if run.returncode or run.stderr:
-        raise BookError("Sphinx says:\n" + (run.stdout + run.stderr).replace(str(source / "_")[:-1], ""))
+        raise BookError("Sphinx says:\n" + (run.stdout + run.stderr).replace(f"{source}{os.sep}", ""))
     (site / ".nojekyll").touch()  # or GitHub Pages would leave out _static
 
 

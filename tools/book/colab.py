@@ -12,9 +12,10 @@ from urllib.parse import quote, urlsplit
 import vl_convert
 from hatchling.builders.wheel import WheelBuilder
 
+from . import ROOT
 from .first_cell import install_the_course
+from .pages import link_to_docs
 
-ROOT = Path(__file__).resolve().parents[2]
 LESSONS = ROOT / "notebooks"
 # What the lessons say for JupyterLab, and what is right for Colab. A test checks that each is still in a lesson.
 REWORDED = {
@@ -39,7 +40,6 @@ RECODED = {
     "ipywidgets.jslink(": "ipywidgets.dlink(",  # Colab does not link widgets in the browser
 }
 LINK = re.compile(r"(!?)\[([^\[\]]*)\]\((?!\w+:)([^()\s]+)\)")  # to a file or a heading, and not to a website
-DOCS_PAGE = re.compile(r"(?<!\[)`docs/([\w-]+)\.md`")
 PICTURE_SCALE = 1.25  # Colab shows a picture at its own size, so this cannot be as sharp as a chart
 
 Cell = dict[str, Any]
@@ -126,7 +126,7 @@ def _cell(cell: Cell, all_cells: list[Cell], url: str | None) -> Cell:
         source = source.replace(old, new)
     if cell["cell_type"] == "code":
         return _code_cell(cell["id"], source, is_folded="hide-input" in cell["metadata"].get("tags", ()))
-    source = DOCS_PAGE.sub(r"[\g<0>](../docs/\1.md)", source)
+    source = link_to_docs(source)
     source = LINK.sub(
         lambda link: _picture(link[2], link[3]) if link[1] else _link(link, all_cells, url), source
     )

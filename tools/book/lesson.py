@@ -12,11 +12,11 @@ from typing import Any
 import nbformat
 from nbformat.v4 import new_markdown_cell, new_output
 
-from bacap_edu.views.render import _spec_html
+from bacap_edu.views.render import spec_html
 
 from . import BookError, panels
-from .colab import DOCS_PAGE
 from .frames import Frames
+from .pages import link_to_docs
 from .pictures import described
 
 VEGA_LITE = "application/vnd.vegalite.v5+json"
@@ -48,19 +48,17 @@ def for_the_book(path: Path, frames: dict[int, Frames], site: Path) -> Any:
             cell.outputs = [_output(output, f"{name}-{k}", place) for k, output in enumerate(cell.outputs)]
     for n, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":
-            cell.source = ONLY_FOR_JUPYTER.sub("", cell.source)
-            cell.source = DOCS_PAGE.sub(r"[\g<0>](../docs/\1.md)", cell.source)
+            cell.source = link_to_docs(ONLY_FOR_JUPYTER.sub("", cell.source))
         elif check := CHECK.search(cell.source):
             exercise = getattr(import_module(f"bacap_edu.exercises.lesson{int(number)}"), check[1])
             notebook.cells[n] = new_markdown_cell(_folded(exercise._hints), id=cell.id)
     return notebook
 
 
-def with_how_to_use(notebook: Any, name: str) -> Any:
+def add_how_to_use(notebook: Any, name: str) -> None:
     """Say, under the title of a lesson, where its code can be run."""
     title, _, rest = notebook.cells[0].source.partition("\n")
     notebook.cells[0].source = f"{title}\n{HOW_TO_USE.format(name=name)}{rest}"
-    return notebook
 
 
 def html_of(cell: Any) -> str:
@@ -71,7 +69,7 @@ def html_of(cell: Any) -> str:
 def _output(output: Any, name: str, place: str) -> Any:
     data = output.get("data", {})
     if VEGA_LITE in data:
-        return _html_output(described(_spec_html(data[VEGA_LITE]), name))
+        return _html_output(described(spec_html(data[VEGA_LITE]), name))
     if "image/png" in data or "This is a saved picture" in data.get("text/html", ""):
         raise BookError(
             f"{place} shows a picture that is not an Altair chart, or a panel that is not the cell's last statement."

@@ -9,6 +9,7 @@ from .contents import PARTS
 
 COPIED = ["docs/*.png", "data/pictures/*", "LICENSE", "CITATION.cff"]  # what the pages link to
 NO_MATHEMATICS = "---\nmyst:\n  enable_extensions: []\n---\n"  # outside the notebooks, $ is a dollar
+DOCS_PAGE = re.compile(r"(?<!\[)`docs/([\w-]+)\.md`")
 SCREENSHOT = re.compile(r"^!\[.*\]\(docs/lesson\.png\)$", re.MULTILINE)
 
 
@@ -16,6 +17,11 @@ def write(source: Path, name: str, text: str) -> None:
     """Write a file among the sources that Sphinx will read."""
     (source / name).parent.mkdir(parents=True, exist_ok=True)
     (source / name).write_text(text, encoding="utf-8")
+
+
+def link_to_docs(text: str) -> str:
+    """A lesson's text, in which each page of docs/ that it names is a link."""
+    return DOCS_PAGE.sub(r"[\g<0>](../docs/\1.md)", text)
 
 
 def write_docs(source: Path) -> None:

@@ -4,7 +4,8 @@ import re
 from html import escape, unescape
 from itertools import count
 
-SVG = re.compile(r"<svg\b.*?</svg>", re.DOTALL)
+from bacap_edu.drawing.saved_output import SVG
+
 CLIP = re.compile(r'(id="|url\(#)clip\d+-')
 # Vega describes the parts of a chart in these words.
 TITLE = re.compile(r"(?:Title|Subtitle) text '(.*)'")
